@@ -1,0 +1,1 @@
+"""Levels, resummation, verification and plots."""

@@ -1,0 +1,1 @@
+"""Find, run and watch FORM. Nothing here knows any physics."""

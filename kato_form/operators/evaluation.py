@@ -1,0 +1,161 @@
+"""Values of scalars: with parameters replaced, as numbers, and in SymPy.
+
+A function value that has no closed form, such as cos(phi) or exp(1), is a variable named by its
+spelling. `pi` is one too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from math import prod
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+from kato_form.errors import InputError
+from kato_form.operators.ratio import Polynomial, Ratio, Rational
+from kato_form.operators.scalar import Scalar
+
+FUNCTIONS = ("cos", "sin", "exp", "log")
+_calls: dict[str, tuple[str, Scalar]] = {}
+_COSINES_OF_TWELFTHS = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4: Fraction(1, 4)}
+
+
+def call(function: str, argument: Scalar) -> Scalar:
+    """One of FUNCTIONS at a real argument (a positive one, for log)."""
+    if argument.imag:
+        raise InputError(f"{function}({argument}) needs a real argument")
+    if function == "log" and not argument.parameters and not to_ball(argument, 16).real > 0:
+        raise InputError(f"log({argument}) needs a positive argument")
+    if (function, argument) in (("exp", 0), ("log", 1)):
+        return Scalar(int(function == "exp"))
+    if function in ("cos", "sin"):
+        twelfths = argument * 12 / Scalar.parameter("pi") - (6 if function == "sin" else 0)
+        if twelfths.is_rational:
+            angle = abs((twelfths.as_fraction() + 12) % 24 - 12)
+            if angle == 6:
+                return Scalar(0)
+            for known, square in _COSINES_OF_TWELFTHS.items():
+                if angle in (known, 12 - known):
+                    return Scalar(square) ** Fraction(1, 2) * (1 if angle == known else -1)
+        if str(argument).startswith("-") and not str(-argument).startswith("-"):
+            return call(function, -argument) * (1 if function == "cos" else -1)
+    name = f"{function}({argument})"
+    _calls[name] = function, argument
+    return Scalar.parameter(name)
+
+
+def has_unknown_sign(name: str) -> bool:
+    return name in _calls and _calls[name][0] != "exp"
+
+
+def parameters(value: Scalar) -> frozenset[str]:
+    found: set[str] = set()
+    for radical, factor in value.parts.items():
+        for name in factor.names if isinstance(factor, Ratio) else ():
+            found |= _calls[name][1].parameters if name in _calls else {name} - {"pi"}
+        for base, _ in radical:
+            if isinstance(base, Scalar):
+                found |= base.parameters
+    return frozenset(found)
+
+
+def evaluate(
+    value: Scalar,
+    rational: Callable[[Rational], Any],
+    variable: Callable[[str], Any],
+    function: Callable[[str, Any], Any],
+    power: Callable[[Any, Fraction], Any],
+    total: Callable[[list[Any]], Any] = sum,
+) -> Any:
+    """Rebuild a scalar in another arithmetic, from that arithmetic's leaves."""
+
+    def named(name: str) -> Any:
+        if name in _calls:
+            return function(_calls[name][0], whole(_calls[name][1]))
+        return variable(name)
+
+    def quotient(factor: Ratio | Rational) -> Any:
+        if not isinstance(factor, Ratio):
+            return rational(factor)
+        leaves = {name: named(name) for name in factor.names}
+
+        def polynomial(terms: Polynomial) -> Any:
+            return total([
+                prod((leaves[name] ** n for name, n in powers.items()), start=rational(number))
+                for number, powers in factor.monomials(terms)
+            ])  # fmt: skip
+
+        content, pieces = factor.denominator.factor()
+        result = polynomial(factor.numerator / content)
+        for piece, count in pieces:
+            result = result / polynomial(piece) ** int(count)
+        return result
+
+    def whole(scalar: Scalar) -> Any:
+        terms = [
+            prod((power(whole(Scalar(base)), n) for base, n in radical), start=quotient(factor))
+            for radical, factor in scalar.parts.items()
+        ]
+        return total(terms) if terms else rational(fmpq(0))
+
+    return whole(value)
+
+
+def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
+    if not value.parameters & values.keys():
+        return value
+
+    def power(base: Scalar, exponent: Fraction) -> Scalar:
+        result = base**exponent
+        if result.imag and base != -1:
+            raise InputError(f"these values put the negative number {base} under a root")
+        return result
+
+    def variable(name: str) -> Scalar:
+        return values[name] if name in values else Scalar.parameter(name)
+
+    result: Scalar = evaluate(value, Scalar, variable, call, power, Scalar.sum)
+    return result
+
+
+def to_ball(value: Scalar, bits: int) -> Any:
+    """The number as an `acb`, right to `bits` bits however much its terms cancel."""
+    if value.parameters:
+        raise InputError(f"no value is set for {', '.join(sorted(value.parameters))}")
+    for doubling in range(12):
+        with ctx.workprec((bits + 32) << doubling):
+            ball = evaluate(
+                value,
+                acb,
+                lambda _: acb(arb.pi()),
+                lambda name, argument: getattr(argument, name)(),
+                lambda base, n: base.root(n.denominator) ** n.numerator,
+            )
+        if not value or ball.rel_accuracy_bits() >= bits:
+            break
+    return ball
+
+
+def to_mpmath(value: Scalar) -> Any:
+    import mpmath
+
+    ball = to_ball(value, mpmath.mp.prec + 8)
+    real, imag = (
+        mpmath.mpf(tuple(map(int, part.mid().man_exp()))) for part in (ball.real, ball.imag)
+    )
+    return mpmath.mpc(real, imag) if value.imag else real
+
+
+def to_sympy(value: Scalar) -> Any:
+    import sympy
+
+    return evaluate(
+        value,
+        lambda number: sympy.Rational(int(number.p), int(number.q)),
+        lambda name: sympy.pi if name == "pi" else sympy.Symbol(name),
+        lambda name, argument: getattr(sympy, name)(argument),
+        lambda base, n: base ** sympy.Rational(n.numerator, n.denominator),
+        lambda terms: sympy.Add(*terms),
+    )

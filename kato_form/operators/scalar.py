@@ -1,0 +1,214 @@
+"""Exact coefficients: sums of (rational function of real parameters) × (product of roots)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpz
+
+from kato_form.operators.ratio import Ratio, Rational
+
+# A product of base**exponent with 0 < exponent < 1, sorted. A base is -1 (with exponent 1/2: the
+# imaginary unit), a prime, or a positive Scalar that `roots.py` could not split further.
+Radical: TypeAlias = "tuple[tuple[int | Scalar, Fraction], ...]"
+ScalarLike: TypeAlias = "Scalar | int | Fraction"
+IMAGINARY = (-1, Fraction(1, 2))
+
+
+class Scalar:
+    """An exact number or expression, such as -7/12, sqrt(2)/4, I/3 or 1/(w1 - 2*w2).
+
+    It is immutable and hashable, and mixes with `int` and `Fraction`. Parameters are real, and
+    those under a root are positive. `str` gives SymPy's spelling.
+    """
+
+    __slots__ = ("parts",)
+    parts: dict[Radical, Ratio | Rational]
+
+    def __init__(self, value: ScalarLike | Rational = 0) -> None:
+        if isinstance(value, Scalar):
+            self.parts = value.parts
+            return
+        if isinstance(value, Fraction):
+            value = fmpq(value.numerator, value.denominator)
+        elif isinstance(value, int | fmpz):
+            value = fmpq(value)
+        elif not isinstance(value, fmpq | Ratio):
+            raise TypeError(f"{value!r} is not an exact number: give an int or a Fraction")
+        self.parts = {(): value} if value else {}
+
+    @staticmethod
+    def from_parts(parts: Mapping[Radical, Ratio | Rational]) -> Scalar:
+        scalar = Scalar.__new__(Scalar)
+        scalar.parts = {radical: factor for radical, factor in parts.items() if factor}
+        return scalar
+
+    @staticmethod
+    def parameter(name: str) -> Scalar:
+        """A real parameter. The name `pi` is the constant."""
+        return Scalar(Ratio.variable(name))
+
+    @staticmethod
+    def sum(values: Iterable[Scalar]) -> Scalar:
+        parts: dict[Radical, Ratio | Rational] = {}
+        for value in values:
+            for radical, factor in value.parts.items():
+                parts[radical] = parts[radical] + factor if radical in parts else factor
+        return Scalar.from_parts(parts)
+
+    @property
+    def is_rational(self) -> bool:
+        return all(not root and not isinstance(part, Ratio) for root, part in self.parts.items())
+
+    @property
+    def rational(self) -> Rational:
+        """The value as FLINT's `fmpq`."""
+        if not self.is_rational:
+            raise ValueError(f"{self} is not a rational number")
+        return self.parts.get((), fmpq(0))
+
+    def as_fraction(self) -> Fraction:
+        return Fraction(int(self.rational.p), int(self.rational.q))
+
+    @property
+    def parameters(self) -> frozenset[str]:
+        """The names that `subs` can replace. A scalar with none is a number."""
+        from kato_form.operators.evaluation import parameters
+
+        return parameters(self)
+
+    def conjugate(self) -> Scalar:
+        parts = self.parts.items()
+        return Scalar.from_parts({root: -f if IMAGINARY in root else f for root, f in parts})
+
+    @property
+    def real(self) -> Scalar:
+        return Scalar.from_parts({r: f for r, f in self.parts.items() if IMAGINARY not in r})
+
+    @property
+    def imag(self) -> Scalar:
+        return Scalar.from_parts({r[1:]: f for r, f in self.parts.items() if IMAGINARY in r})
+
+    def subs(self, values: Mapping[str, ScalarLike]) -> Scalar:
+        """Replace parameters. Raises ZeroDivisionError at a pole."""
+        from kato_form.operators.evaluation import substitute
+
+        return substitute(self, {name: Scalar(value) for name, value in values.items()})
+
+    def to_mpmath(self) -> Any:
+        """The number, at mpmath's working precision."""
+        from kato_form.operators.evaluation import to_mpmath
+
+        return to_mpmath(self)
+
+    def to_sympy(self) -> Any:
+        from kato_form.operators.evaluation import to_sympy
+
+        return to_sympy(self)
+
+    _sympy_ = to_sympy
+
+    def __complex__(self) -> complex:
+        from kato_form.operators.evaluation import to_ball
+
+        return complex(to_ball(self, 64))
+
+    def __float__(self) -> float:
+        if self.imag:
+            raise TypeError(f"{self} is not real")
+        return complex(self).real
+
+    def __bool__(self) -> bool:
+        return bool(self.parts)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, _EXACT):
+            return self.parts == Scalar(other).parts
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.as_fraction() if self.is_rational else frozenset(self.parts.items()))
+
+    def __neg__(self) -> Scalar:
+        return Scalar.from_parts({radical: -factor for radical, factor in self.parts.items()})
+
+    def __add__(self, other: ScalarLike) -> Scalar:
+        return Scalar.sum((self, Scalar(other))) if isinstance(other, _EXACT) else NotImplemented
+
+    __radd__ = __add__
+
+    def __sub__(self, other: ScalarLike) -> Scalar:
+        return self + -Scalar(other) if isinstance(other, _EXACT) else NotImplemented
+
+    def __rsub__(self, other: ScalarLike) -> Scalar:
+        return -self + other
+
+    def __mul__(self, other: ScalarLike) -> Scalar:
+        if not isinstance(other, _EXACT):
+            return NotImplemented
+        right = Scalar(other).parts
+        if len(right) == 1 and () in right:
+            return Scalar.from_parts({root: f * right[()] for root, f in self.parts.items()})
+        return Scalar.sum(
+            _radical_product(first, second) * Scalar(f * g)
+            for first, f in self.parts.items()
+            for second, g in right.items()
+        )
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: ScalarLike) -> Scalar:
+        return self * Scalar(other) ** -1 if isinstance(other, _EXACT) else NotImplemented
+
+    def __rtruediv__(self, other: ScalarLike) -> Scalar:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int | Fraction) -> Scalar:
+        """Any rational power. A root that cannot be written exactly raises InputError."""
+        if exponent < 0 or exponent.denominator != 1:
+            from kato_form.operators.roots import inverse, root
+
+            if exponent.denominator != 1:
+                return root(self, exponent.denominator) ** exponent.numerator
+            return inverse(self) ** -exponent
+        if exponent <= 1:
+            return self if exponent else Scalar(1)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def __str__(self) -> str:
+        if self.is_rational:
+            return str(self.rational)
+        from kato_form.operators.spelling import spell
+
+        return spell(self)
+
+    __repr__ = __str__
+
+
+_EXACT = (Scalar, int, Fraction, fmpq, fmpz)
+I = Scalar.from_parts({(IMAGINARY,): fmpq(1)})  # noqa: E741
+
+
+def power_product(powers: Mapping[int | Scalar, Fraction]) -> Scalar:
+    """The product of base**exponent, with the whole part of each exponent multiplied out."""
+    radical = sorted(
+        ((base, exponent % 1) for base, exponent in powers.items() if exponent % 1),
+        key=lambda pair: (0, pair[0], "") if isinstance(pair[0], int) else (1, 0, str(pair[0])),
+    )
+    product = Scalar.from_parts({tuple(radical): fmpq(1)})
+    for base, exponent in powers.items():
+        if whole := exponent // 1:
+            product *= Scalar(base) ** whole
+    return product
+
+
+@lru_cache(maxsize=4096)
+def _radical_product(first: Radical, second: Radical) -> Scalar:
+    powers = dict(first)
+    for base, exponent in second:
+        powers[base] = powers.get(base, 0) + exponent
+    return power_product(powers)

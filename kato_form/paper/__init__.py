@@ -1,0 +1,1 @@
+"""The paper, recomputed: its printed formulas and its Figure 1."""

@@ -1,0 +1,1 @@
+"""A System and a Request, turned into a self-contained FORM program."""

@@ -1,0 +1,40 @@
+"""A FORM program as a sequence of steps, each of which can be computed or read back."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+END_MARK = "* end of step"
+STEP_MARK = "@finished"
+
+
+@dataclass(frozen=True)
+class Step:
+    """`compute` writes the file `<key>.part`, ends it with the line END_MARK, closes it, and then
+    prints `STEP_MARK <key> <number of terms>`. `restore` reads `<key>.step` back instead.
+
+    Steps are deterministic, and the key is a digest of all that the file depends on. So any
+    subset of them may be restored, and a run to a higher order shares the keys it can reuse.
+    """
+
+    key: str
+    stage: str
+    order: int
+    compute: str
+    restore: str
+
+
+@dataclass(frozen=True)
+class Program:
+    """It uses relative file names alone, and has no `#:` set-up lines: the runner sizes FORM."""
+
+    preamble: str
+    steps: tuple[Step, ...]
+    # Estimates from which the runner sizes FORM's buffers.
+    term_bytes: int = 4_000
+    expression_bytes: int = 1_000_000
+
+    def text(self, finished: Container[str] = ()) -> str:
+        bodies = (step.restore if step.key in finished else step.compute for step in self.steps)
+        return "".join([self.preamble, *bodies, ".end\n"])

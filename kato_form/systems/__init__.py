@@ -1,0 +1,1 @@
+"""Expressions, files, matrices and force fields, turned into one validated System."""

@@ -1,0 +1,91 @@
+"""The one validated description of a problem that every kind of input becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from kato_form.operators import Entry, MatrixOperator, Monomial, Scalar, Series
+from kato_form.systems.lattice import conserved_charges
+
+
+@dataclass(frozen=True)
+class System:
+    """H = H0 + αH1 + α²H2 + …, expanded to the order of the run.
+
+    For oscillators, H0 is a constant plus ħ**hbar_power Σ ω a†a. For matrices it is diagonal.
+    """
+
+    name: str
+    hamiltonian: Series
+    # Shifts m − n that are kept in the effective Hamiltonian though they are not exactly resonant.
+    resonances: tuple[tuple[int, ...], ...] = ()
+    # A label for each row of a matrix. Without them, equal energies make a block.
+    blocks: tuple[int, ...] | None = None
+    # The ladder operators commute, and only Poisson brackets are taken.
+    classical: bool = False
+    # Operators to transform with the Hamiltonian, and the other way.
+    observables: Mapping[str, Series] = field(default_factory=dict)
+    integrals: Mapping[str, Series] = field(default_factory=dict)
+    # The Hermitian F in G = i S_H H1 + P_H F.
+    uniqueness: Series | None = None
+    # Parameters that were taken to be positive, because they stand under a root or in H0.
+    positive: tuple[str, ...] = ()
+    # The unit of energy, where the input fixes one: "cm-1" for a force field.
+    unit: str = ""
+    # What the reader of the output must know about how the input was understood.
+    notes: tuple[str, ...] = ()
+    # The input as it was given, for the record. JSON values only; nothing computes with it.
+    source: Mapping[str, object] = field(default_factory=dict, compare=False)
+
+    @property
+    def is_matrix(self) -> bool:
+        return isinstance(self.hamiltonian[0], MatrixOperator)
+
+    @property
+    def size(self) -> int:
+        """The number of modes, or of rows."""
+        return self.hamiltonian[0].size
+
+    @cached_property
+    def hbar_power(self) -> Fraction:
+        """The power of ħ beside the frequencies: 1, or 0 in units of ħ = 1."""
+        if self.is_matrix:
+            return Fraction(0)
+        return next(Fraction(term.hbar) for term in self.hamiltonian[0].terms if term.degree)
+
+    @cached_property
+    def frequencies(self) -> tuple[Scalar, ...]:
+        units = [tuple(int(j == k) for j in range(self.size)) for k in range(self.size)]
+        return tuple(self.hamiltonian[0].terms[Monomial(self.hbar_power, u, u)] for u in units)
+
+    @cached_property
+    def energies(self) -> tuple[Scalar, ...]:
+        terms = self.hamiltonian[0].terms
+        return tuple(terms.get(Entry(k, k), Scalar(0)) for k in range(self.size))
+
+    @cached_property
+    def block_labels(self) -> tuple[int, ...]:
+        """For a matrix: equal for rows of one block."""
+        return self.blocks or tuple(map(self.energies.index, self.energies))
+
+    @cached_property
+    def charges(self) -> tuple[tuple[int, ...], ...]:
+        """For oscillators: the integer rows c for which P keeps just the shifts with all c·s = 0.
+
+        Two Fock states share a block when they have the same value of each c·n.
+        """
+        return conserved_charges(self.frequencies, self.resonances)
+
+    @cached_property
+    def is_detuned(self) -> bool:
+        """Whether a block holds different unperturbed energies, so that [H0, PF] ≠ 0."""
+        if self.is_matrix:
+            pairs = set(zip(self.block_labels, self.energies, strict=True))
+            return len(pairs) > len(set(self.block_labels))
+        return any(
+            Scalar.sum(w * n for w, n in zip(self.frequencies, shift, strict=True))
+            for shift in self.resonances
+        )
