@@ -1,0 +1,133 @@
+"""New results from old ones: cut to a lower order, or with values for their parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import combinations
+from operator import mul
+
+from kato_form.errors import InputError
+from kato_form.operators import Scalar, ScalarLike, Series
+from kato_form.operators.evaluation import to_ball
+from kato_form.results.reach import degree_bounds, level_shifts
+from kato_form.results.result import Result
+from kato_form.systems.lattice import rational_coordinates
+from kato_form.systems.scalars import parse_scalar
+from kato_form.systems.system import System
+
+
+def truncated(result: Result, order: int) -> Result:
+    """The result that a run to this lower order gives."""
+    if not 0 <= order <= result.order:
+        raise InputError(f"the result has orders 0 to {result.order}, not {order}")
+    cut = mapped(result, lambda series: series.truncated(order))
+    generator = None if cut.generator is None else cut.generator.truncated(order - 1)
+    return replace(cut, order=order, generator=generator)
+
+
+def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Result:
+    """The result with real numbers, such as `Fraction(1, 3)` or "sqrt(2)", for parameters."""
+    if not values:
+        return result
+    system, known = result.system, parameters_of(result)
+    numbers = {name: _checked(name, value, known, system) for name, value in values.items()}
+    setting = ", ".join(f"{name} = {number}" for name, number in numbers.items())
+    try:
+        if system is not None:
+            _check_levels(system, system.hamiltonian.truncated(0).subs(numbers), result.order)
+        result = mapped(result, lambda series: series.subs(numbers))
+    except ZeroDivisionError:
+        raise InputError(
+            f"cannot set {setting}: a denominator of the result vanishes there. "
+            "Run again with these values, so that a resonance is kept"
+        ) from None
+    except InputError as error:
+        raise InputError(f"cannot set {setting}: {error}") from None
+    if result.system is None:
+        return result
+    positive = tuple(name for name in result.system.positive if name not in numbers)
+    notes = (*result.system.notes, f"Set after the run: {setting}.")
+    return replace(result, system=replace(result.system, positive=positive, notes=notes))
+
+
+def mapped(result: Result, change: Callable[[Series], Series]) -> Result:
+    """Change every series of a result and of its system."""
+
+    def each(family: Mapping[str, Series]) -> dict[str, Series]:
+        return {name: change(series) for name, series in family.items()}
+
+    system = result.system
+    return replace(
+        result,
+        hamiltonian=change(result.hamiltonian),
+        generator=None if result.generator is None else change(result.generator),
+        observables=each(result.observables),
+        integrals=each(result.integrals),
+        system=system
+        and replace(
+            system,
+            hamiltonian=change(system.hamiltonian),
+            observables=each(system.observables),
+            integrals=each(system.integrals),
+            uniqueness=None if system.uniqueness is None else change(system.uniqueness),
+        ),
+    )
+
+
+def parameters_of(result: Result) -> frozenset[str]:
+    """The parameters of a result and of its system."""
+    found: set[str] = set()
+
+    def visit(series: Series) -> Series:
+        found.update(series.parameters)
+        return series
+
+    mapped(result, visit)
+    return frozenset(found)
+
+
+def _checked(
+    name: str, value: ScalarLike | str, known: frozenset[str], system: System | None
+) -> Scalar:
+    if name not in known:
+        names = f"it has {', '.join(sorted(known))}" if known else "it has none"
+        raise InputError(f"the result has no parameter {name!r}: {names}")
+    number = parse_scalar(str(value)) if isinstance(value, str | float) else Scalar(value)
+    if number.parameters or number.imag:
+        raise InputError(f"{name} must be a real number, not {number}")
+    if system is not None and name in system.positive and not _is_positive(number):
+        raise InputError(f"{name} cannot be {number}: the result holds for positive {name} only")
+    return number
+
+
+def _is_positive(number: Scalar) -> bool:
+    return not number.imag and bool(to_ball(number, 16).real > 0)
+
+
+def _check_levels(system: System, unperturbed: Series, order: int) -> None:
+    """Refuse an H0 with degeneracies that the run did not know of, and that it could meet."""
+    advice = "which the result did not keep. Run again with these values"
+    if system.is_matrix:
+        energies, labels = replace(system, hamiltonian=unperturbed).energies, system.block_labels
+        for i, j in combinations(range(system.size), 2):
+            if labels[i] != labels[j] and energies[i] == energies[j]:
+                raise InputError(f"states {i} and {j} get the same energy, a resonance {advice}")
+        return
+    terms = {key.create: value for key, value in unperturbed[0].terms.items() if key.degree}
+    modes = range(system.size)
+    frequencies = [terms.get(tuple(int(j == k) for j in modes), Scalar(0)) for k in modes]
+    for mode, frequency in enumerate(frequencies, start=1):
+        if not frequency.parameters and not _is_positive(frequency):
+            raise InputError(f"mode {mode} gets the frequency {frequency}, which is not positive")
+    if tuple(frequencies) == system.frequencies:
+        return
+    _, shares = rational_coordinates(frequencies)
+    for shift in level_shifts(
+        lambda state: tuple(sum(map(mul, row, state)) for row in shares),
+        system.size,
+        max(degree_bounds(system, order)[1:], default=0),
+    ):
+        if any(sum(map(mul, charge, shift)) for charge in system.charges):
+            vector = ",".join(map(str, shift))
+            raise InputError(f"the frequencies get the resonance {vector}, {advice}")

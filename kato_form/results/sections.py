@@ -1,0 +1,76 @@
+"""What every export of a result holds: a description, and named series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from kato_form.operators import MatrixOperator, Series
+from kato_form.results.result import Result
+
+
+class Section(NamedTuple):
+    kind: Literal["hamiltonian", "generator", "observables", "integrals", "series"]
+    name: str
+    series: Series
+
+
+@dataclass(frozen=True)
+class Contents:
+    # Labelled lines, such as ("Method", "kato, through order 4"), with no line breaks in them.
+    header: list[tuple[str, str]]
+    sections: list[Section]
+    classical: bool
+    is_matrix: bool
+    size: int
+    parameters: frozenset[str]
+
+
+def result_contents(result: Result) -> Contents:
+    sections = [Section("hamiltonian", "H", result.hamiltonian)]
+    if result.generator is not None:
+        sections.append(Section("generator", "G", result.generator))
+    sections += [Section("observables", *item) for item in result.observables.items()]
+    sections += [Section("integrals", *item) for item in result.integrals.items()]
+    header = [(label, one_line(text)) for label, text in _header(result)]
+    return _contents(header, sections, result.system is not None and result.system.classical)
+
+
+def series_contents(name: str, series: Series, *, classical: bool) -> Contents:
+    return _contents([], [Section("series", name, series)], classical)
+
+
+def one_line(text: str) -> str:
+    """Text from a file must not break out of a comment, or steer a terminal."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _contents(header: list[tuple[str, str]], sections: list[Section], classical: bool) -> Contents:
+    first = next(iter(sections[0].series), MatrixOperator(0))
+    parameters = frozenset().union(*(section.series.parameters for section in sections))
+    is_matrix = isinstance(first, MatrixOperator)
+    return Contents(header, sections, classical, is_matrix, first.size, parameters)
+
+
+def _header(result: Result) -> Iterator[tuple[str, str]]:
+    system = result.system
+    if system is None:
+        yield "System", "not recorded in this file"
+    else:
+        size = system.size
+        facts = [
+            f"{size} x {size} matrix" if system.is_matrix else f"{size} mode{'s' * (size > 1)}"
+        ]
+        facts += ["classical"] * system.classical
+        facts += [f"energies in {system.unit}"] * bool(system.unit)
+        yield "System", f"{system.name} ({', '.join(facts)})"
+        if system.resonances:
+            yield "Resonances", "; ".join(",".join(map(str, s)) for s in system.resonances)
+        if system.blocks:
+            yield "Blocks", ", ".join(map(str, system.blocks))
+    yield "Method", f"{result.method}, through order {result.order}"
+    if result.algorithm:
+        yield "Algorithm", result.algorithm
+    yield from (("Note", note) for note in (system.notes if system else ()))
+    yield from (("Warning", warning) for warning in result.warnings)

@@ -1,0 +1,242 @@
+"""The result file, as docs/results.md specifies it. Every version must go on reading format 1."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from kato_form.errors import InputError
+from kato_form.operators import Series
+from kato_form.results.fields import (
+    MAX_ORDER,
+    MAX_POWER,
+    Space,
+    count,
+    excerpt,
+    field,
+    integers,
+    series_from_json,
+    series_to_json,
+    strings,
+)
+from kato_form.results.result import Result
+from kato_form.results.spectroscopy import anharmonic_constants, has_spectrum
+from kato_form.systems.system import System
+
+__all__ = ["load", "series_to_json", "system_from_json", "system_to_json", "to_json"]
+
+FORMAT = "kato-form/1"
+_FAMILIES = ("observables", "integrals")
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result, or a work folder's: its finished orders, while it is still running."""
+    file = Path(path)
+    try:
+        if file.is_dir():
+            file = _result_in(file)
+        content = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+    data = _document(content, file)
+    try:
+        return _result_from_json(data)
+    except InputError as error:
+        raise InputError(f"{file} is damaged: {error}") from None
+
+
+def to_json(result: Result) -> str:
+    """The text of a result file. Equal results give the same terms in the same order."""
+    length = result.order + 1
+    data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
+    if result.algorithm:
+        data["algorithm"] = result.algorithm
+    data["hamiltonian"] = _terms(result.hamiltonian, length)
+    if result.generator is not None:
+        data["generator"] = _terms(result.generator, result.order)
+    data |= _families_to_json(result, length)
+    if result.system is not None:
+        data["system"] = system_to_json(result.system)
+    if has_spectrum(result):
+        data["spectroscopy"] = anharmonic_constants(result).to_json()
+    return laid_out({**data, "warnings": result.warnings, "provenance": dict(result.provenance)})
+
+
+def laid_out(data: Mapping[str, object]) -> str:
+    """JSON with one key, or one term, on each line."""
+    return _lines(data, "") + "\n"
+
+
+def system_to_json(system: System) -> dict[str, Any]:
+    length = len(system.hamiltonian)
+    optional = {
+        "resonances": [list(shift) for shift in system.resonances],
+        "blocks": list(system.blocks or ()),
+        "classical": system.classical,
+        **_families_to_json(system, length),
+        "positive": list(system.positive),
+        "unit": system.unit,
+        "notes": list(system.notes),
+        "source": dict(system.source),
+    }
+    data = {
+        "name": system.name,
+        "rows" if system.is_matrix else "modes": system.size,
+        "order": length - 1,
+        "hamiltonian": series_to_json(system.hamiltonian),
+    }
+    if system.uniqueness is not None:
+        data["uniqueness"] = _terms(system.uniqueness, length)
+    return data | {key: value for key, value in optional.items() if value}
+
+
+def system_from_json(data: Mapping[str, Any]) -> System:
+    is_matrix = "rows" in data
+    space = Space(is_matrix, count(data, "rows" if is_matrix else "modes", 1, MAX_POWER))
+    length = count(data, "order", 0, MAX_ORDER) + 1
+    blocks = field(data, "blocks", list, None)
+    resonances = field(data, "resonances", list, [])
+    system = System(
+        name=field(data, "name", str),
+        hamiltonian=_hamiltonian(data, length, space),
+        resonances=tuple(integers(shift, "resonances", space.size) for shift in resonances),
+        blocks=None if blocks is None else integers(blocks, "blocks", space.size),
+        classical=field(data, "classical", bool, False),
+        observables=_family(data, "observables", length, space),
+        integrals=_family(data, "integrals", length, space),
+        uniqueness=_optional(data, "uniqueness", length, space),
+        positive=strings(data, "positive"),
+        unit=field(data, "unit", str, ""),
+        notes=strings(data, "notes"),
+        source=field(data, "source", dict, {}),
+    )
+    if not _starts_unperturbed(system):
+        form = "diagonal" if is_matrix else "a constant plus one number operator for each mode"
+        raise InputError(f'order 0 of "hamiltonian" must be {form}')
+    return system
+
+
+def _starts_unperturbed(system: System) -> bool:
+    keys = system.hamiltonian[0].terms
+    if system.is_matrix:
+        return all(key.row == key.column for key in keys)
+    numbers = [key for key in keys if key.degree]
+    return (
+        len(numbers) == system.size
+        and len({key.hbar for key in numbers}) == 1
+        and all(key.degree == 2 and key.create == key.annihilate for key in numbers)
+    )
+
+
+def _result_in(folder: Path) -> Path:
+    for name in ("result.json", "partial.json"):
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(f"the folder {folder} holds no result.json or partial.json")
+
+
+def _document(content: bytes, file: Path) -> dict[str, Any]:
+    if not content.strip():
+        raise InputError(f"{file} is empty")
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        if b'"kato-form/' in content[:200]:
+            raise InputError(f"{file} is truncated or damaged: {error}") from None
+        raise InputError(
+            f"{file} is not a kato-form result: it is not valid JSON. "
+            "Results are saved by `kato-form run -o FILE.json`"
+        ) from None
+    label = data.get("format") if isinstance(data, dict) else None
+    if label == FORMAT:
+        return dict(data)
+    if isinstance(label, str) and re.fullmatch(r"kato-form/[1-9][\d.]*", label):
+        raise InputError(
+            f"{file} has the newer format {excerpt(label)}, and this version reads "
+            f'"{FORMAT}". Upgrade kato-form'
+        )
+    raise InputError(f'{file} is not a kato-form result: it has no "format": "{FORMAT}"')
+
+
+def _result_from_json(data: Mapping[str, Any]) -> Result:
+    order = count(data, "order", 0, MAX_ORDER)
+    system = None
+    if (described := field(data, "system", dict, None)) is not None:
+        try:
+            system = system_from_json(described)
+        except InputError as error:
+            raise InputError(f'in "system", {error}') from None
+        if system.hamiltonian.order < order:
+            raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
+    space = _space_of_terms(data) if system is None else Space(system.is_matrix, system.size)
+    return Result(
+        method=field(data, "method", str),
+        order=order,
+        hamiltonian=_hamiltonian(data, order + 1, space),
+        algorithm=field(data, "algorithm", str, ""),
+        generator=_optional(data, "generator", order, space),
+        observables=_family(data, "observables", order + 1, space),
+        integrals=_family(data, "integrals", order + 1, space),
+        system=system,
+        warnings=strings(data, "warnings"),
+        provenance=field(data, "provenance", dict, {}),
+    )
+
+
+def _space_of_terms(data: Mapping[str, Any]) -> Space:
+    lists = [field(data, "hamiltonian", list), field(data, "generator", list, [])]
+    lists += [terms for key in _FAMILIES for terms in field(data, key, dict, {}).values()]
+    terms = [term for part in lists if type(part) is list for term in part if type(term) is dict]
+    if terms and type(terms[0].get("create")) is list and terms[0]["create"]:
+        return Space(False, len(terms[0]["create"]))
+    indices = [term[k] for term in terms for k in ("row", "column") if type(term.get(k)) is int]
+    if not indices:
+        raise InputError('"hamiltonian" must start with a term that has "create" or "row"')
+    return Space(True, min(max(indices) + 1, MAX_POWER))
+
+
+def _hamiltonian(data: Mapping[str, Any], length: int, space: Space) -> Series:
+    return series_from_json(field(data, "hamiltonian", list), "hamiltonian", length, space)
+
+
+def _optional(data: Mapping[str, Any], key: str, length: int, space: Space) -> Series | None:
+    return None if data.get(key) is None else series_from_json(data[key], key, length, space)
+
+
+def _family(data: Mapping[str, Any], key: str, length: int, space: Space) -> dict[str, Series]:
+    return {
+        name: series_from_json(terms, f"{key}.{name}", length, space)
+        for name, terms in field(data, key, dict, {}).items()
+    }
+
+
+def _families_to_json(owner: Result | System, length: int) -> dict[str, object]:
+    return {
+        key: {name: _terms(series, length) for name, series in getattr(owner, key).items()}
+        for key in _FAMILIES
+        if getattr(owner, key)
+    }
+
+
+def _terms(series: Series, length: int) -> list[dict[str, object]]:
+    # The file keeps no lengths, so an order that was never computed would read back as zero.
+    if len(series) != length:
+        raise ValueError(f"a series with {len(series)} orders cannot be saved as one with {length}")
+    return series_to_json(series)
+
+
+_encode = json.JSONEncoder().encode
+
+
+def _lines(value: object, indent: str) -> str:
+    inner = indent + " "
+    if isinstance(value, Mapping) and value:
+        rows = [f"{inner}{_encode(str(k))}: {_lines(v, inner)}" for k, v in value.items()]
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _encode(item) for item in value) + f"\n{indent}]"
+    return _encode(value)
