@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from kato_form.errors import InputError
+
+MOST_WORKERS = 1024
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -13,6 +17,17 @@ class Settings:
     timeout: float | None = None  # seconds
     mpi_ranks: int | None = None
     workdir: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.workers not in range(1, MOST_WORKERS + 1):
+            raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {self.workers!r}")
+        if self.mpi_ranks is not None and self.mpi_ranks < 2:
+            raise InputError(
+                f"ParFORM needs at least 2 MPI ranks, a master and a worker, not {self.mpi_ranks}"
+            )
+        for name, amount in (("memory", self.memory), ("timeout", self.timeout)):
+            if amount is not None and not amount > 0:
+                raise InputError(f"{name} must be more than zero, not {amount}")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""A system with what to compute for it, in a form that can be saved and compared."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kato_form.errors import InputError
+from kato_form.operators import Series
+from kato_form.programs.request import ALGORITHMS, METHODS, Request
+from kato_form.results.storage import system_from_json, system_to_json
+from kato_form.systems.system import System
+
+
+@dataclass(frozen=True)
+class Job:
+    system: System
+    request: Request
+
+    def to_json(self) -> dict[str, Any]:
+        return {"request": dataclasses.asdict(self.request), "system": system_to_json(self.system)}
+
+    @classmethod
+    def from_json(cls, data: Any) -> Job:
+        try:
+            request = Request(**data["request"])
+            system = system_from_json(data["system"])
+        except (LookupError, TypeError, AttributeError, ValueError) as error:
+            raise InputError(f"the description of the job is damaged: {error}") from None
+        known = request.method in METHODS and request.algorithm in ALGORITHMS
+        if not known or not isinstance(request.order, int):
+            raise InputError(f"the description of the job is damaged: {request}")
+        return cls(system, request)
+
+    def conflict(self, other: Job) -> str | None:
+        """What gives `other` a different effective Hamiltonian, on the orders that both know."""
+        ours, theirs = self.system, other.system
+        agreements = {
+            "Hamiltonian": _agree(ours.hamiltonian, theirs.hamiltonian),
+            "method": self.request.method == other.request.method,
+            "resonances": set(ours.resonances) == set(theirs.resonances),
+            "blocks": ours.blocks == theirs.blocks,
+            "choice of classical or quantum": ours.classical == theirs.classical,
+            "uniqueness condition": _agree(ours.uniqueness, theirs.uniqueness),
+        }
+        return next((name for name, agreed in agreements.items() if not agreed), None)
+
+    def covers(self, other: Job) -> bool:
+        """Whether its result holds all that the result of `other` does."""
+        return (
+            self.conflict(other) is None
+            and self.request.order >= other.request.order
+            and self.request.generator >= other.request.generator
+            and _includes(self.system.observables, other.system.observables)
+            and _includes(self.system.integrals, other.system.integrals)
+        )
+
+
+def _agree(first: Series | None, second: Series | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return all(a == b for a, b in zip(first, second, strict=False))
+
+
+def _includes(ours: Mapping[str, Series], theirs: Mapping[str, Series]) -> bool:
+    return all(_agree(ours.get(name), series) for name, series in theirs.items())
