@@ -1,0 +1,132 @@
+"""Exact series in α: of one level, and of a matrix element of a transformed observable."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import ctx
+
+from kato_form.analysis.blocks import Action, State, blocks_of, indexed, ket, parse_label
+from kato_form.analysis.branches import Branch
+from kato_form.analysis.sector import Sector
+from kato_form.analysis.spectrum import MOSTLY, Spectrum
+from kato_form.analysis.splitting import exact_branch
+from kato_form.analysis.values import Value, planck, prepared
+from kato_form.errors import InputError, KatoFormWarning
+from kato_form.operators import Scalar
+from kato_form.results.result import Result
+
+Label: TypeAlias = "str | int | Sequence[int]"
+
+
+def level_series(
+    result: Result,
+    level: Label,
+    *,
+    hbar: Value = 1,
+    parameters: Mapping[str, Value] | None = None,
+) -> list[Scalar]:
+    """The exact coefficients of one level's energy, from α⁰ on.
+
+    `level` is a state, as 3 or (2, 0), or a block and an index, as "3:1". `hbar="hbar"` keeps ħ
+    as a symbol. Where the level splits by more than a square root, the list stops before that
+    order, with a KatoFormWarning.
+    """
+    result = prepared(result, parameters, numeric=False)
+    value = planck(result, hbar, symbolic=True)
+    blocks = blocks_of(result, value)
+    numbers, index = parse_label(level)
+    if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
+        return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
+    if unset := sorted(result.hamiltonian.parameters):
+        raise InputError(
+            "this level is mixed with others in its block, in a way that depends on "
+            f"{', '.join(unset)}: give values with --set"
+        )
+    spectrum = Spectrum(result, value.subs({"hbar": 1}))
+    block = blocks.name_of(numbers) if index is None else numbers
+    ranked = spectrum.ranked(block)
+    if index is None:
+        index = _mostly(numbers, block, ranked)
+    if not ranked:
+        example = indexed(blocks.name_of((0,) * (1 if blocks.is_matrix else blocks.size)), 0)
+        raise InputError(f"there is no block {list(block)}: levels are named like {example}")
+    if index >= len(ranked):
+        raise InputError(f"block {list(block)} has the levels 0 to {len(ranked) - 1}, not {index}")
+    sector, branch = ranked[index]
+    with ctx.workprec(spectrum.bits):
+        found = exact_branch(blocks.matrices(sector.states), branch.coefficients)
+    if len(found) <= result.order:
+        following = branch.coefficients[len(found)].str(15, radius=False)
+        warnings.warn(
+            f"at order {len(found)} level {indexed(block, index)} splits by an algebraic number, "
+            f"about {following}, that kato-form cannot write with square roots. The exact series "
+            "stops before it; `kato-form levels` sums all orders numerically",
+            KatoFormWarning,
+            stacklevel=2,
+        )
+    return found
+
+
+def matrix_element(
+    result: Result,
+    observable: str,
+    bra: Label,
+    ket: Label,
+    *,
+    hbar: Value = 1,
+    parameters: Mapping[str, Value] | None = None,
+) -> list[Scalar]:
+    """The exact coefficients of ⟨bra|U†OU|ket⟩, from α⁰ on, between normalized basis states.
+
+    That is O between the perturbed eigenstates, unless the effective Hamiltonian mixes one of
+    these states with others, which raises a KatoFormWarning. The observable "H" is H itself.
+    """
+    result = prepared(result, parameters, numeric=False)
+    known = {"H": result.hamiltonian, **result.observables}
+    if observable not in known:
+        raise InputError(
+            f"this result has no observable {observable!r}, only {', '.join(known)}: "
+            f"run again with --observable {observable}=EXPR"
+        )
+    value = planck(result, hbar, symbolic=True)
+    action = Action(known[observable], value)
+    left, right = (action.checked(_basis_state(label)) for label in (bra, ket))
+    if observable != "H":
+        _warn_if_mixed(Action(result.hamiltonian, value), {left, right})
+    ratio = Fraction(action.squared_norm(left), action.squared_norm(right))
+    norm = Scalar(ratio) ** Fraction(1, 2)
+    return [c * norm for c in action.images(right).get(left, [Scalar(0)] * (action.order + 1))]
+
+
+def _basis_state(label: Label) -> State:
+    state, index = parse_label(label)
+    if index is not None:
+        raise InputError(f"matrix elements are between basis states, such as 2,0, and not {label}")
+    return state
+
+
+def _warn_if_mixed(hamiltonian: Action, states: set[State]) -> None:
+    for state in sorted(states):
+        if others := sorted(hamiltonian.images(state).keys() - {state}):
+            warnings.warn(
+                f"{ket(state)} is no eigenstate: the effective Hamiltonian couples it to "
+                f"{ket(others[0])}. This element is in the basis of the block, which depends on "
+                "the method; combine it with the block's eigenvectors",
+                KatoFormWarning,
+                stacklevel=3,
+            )
+
+
+def _mostly(state: State, block: State, ranked: list[tuple[Sector, Branch]]) -> int:
+    """The index of the level that becomes mostly this state as α goes to 0."""
+    places = [place for place, (sector, _) in enumerate(ranked) if state in sector.states]
+    for place in places:
+        sector, branch = ranked[place]
+        if branch.vector and abs(branch.vector[sector.states.index(state)]) ** 2 >= MOSTLY:
+            return place
+    names = ", ".join(indexed(block, place) for place in places)
+    raise InputError(f"no level is mostly {ket(state)}, which is shared among {names}: choose one")

@@ -1,0 +1,114 @@
+"""Energy levels with error estimates, and their tables."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from math import floor, log10
+
+from kato_form.analysis.spectrum import Level, Spectrum
+from kato_form.analysis.truncation import USELESS
+from kato_form.analysis.values import Value, planck, prepared, real_number
+from kato_form.errors import InputError, KatoFormWarning
+from kato_form.results.result import Result
+
+METHODS = {"none": "plain sum", "pade": "Padé", "borel": "Borel-Padé"}
+MAX_COUNT = 5000
+
+
+def levels(
+    result: Result,
+    alpha: Value,
+    *,
+    hbar: Value = 1,
+    parameters: Mapping[str, Value] | None = None,
+    count: int = 10,
+    resum: str = "none",
+) -> list[Level]:
+    """The lowest `count` levels at this α, one for each state, by rising energy.
+
+    `resum` is "none" (stop at the smallest term), "pade" or "borel". Values may be text, such as
+    "1/sqrt(80)". A level that cannot be trusted says why, and raises a KatoFormWarning.
+    """
+    check_choices(count, resum)
+    result = prepared(result, parameters, numeric=True)
+    spectrum = Spectrum(result, planck(result, hbar))
+    found, spurious = spectrum.lowest(real_number(alpha, "alpha"), count, resum)
+    doubted: dict[str, list[Level]] = defaultdict(list)
+    for level in found:
+        doubted[level.warning].append(level)
+    messages = [
+        f"{'every level' if len(some) == len(found) > 1 else _named(some)}: {doubt}"
+        + ("; try --resum borel" if doubt == USELESS and resum == "none" else "")
+        for doubt, some in doubted.items()
+        if doubt
+    ]
+    if spurious:
+        short = f", so only {len(found)} levels are listed" if len(found) < count else ""
+        messages.append(
+            f"{_named(spurious)} and the states above: left out, because the series puts them "
+            f"below a state with fewer quanta{short}"
+        )
+    for message in messages:
+        warnings.warn(message, KatoFormWarning, stacklevel=2)
+    return found
+
+
+def check_choices(count: int, resum: str) -> None:
+    if resum not in METHODS:
+        raise InputError(f"resum must be one of {', '.join(METHODS)}, not {resum!r}")
+    if not 1 <= count <= MAX_COUNT:
+        raise InputError(f"count must be from 1 to {MAX_COUNT}, not {count}")
+
+
+def as_json(found: Sequence[Level], **settings: object) -> str:
+    rows = ",\n".join(f"  {json.dumps(asdict(level), ensure_ascii=False)}" for level in found)
+    return f'{json.dumps(settings)[:-1]}, "levels": [\n{rows}\n]}}\n'
+
+
+def as_csv(found: Sequence[Level]) -> str:
+    columns = ["energy", "error", "label", "name", "weight", "order", "trusted", "warning"]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(map(asdict, found))
+    return text.getvalue()
+
+
+def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> str:
+    unit = f" in {result.system.unit}" if result.system and result.system.unit else ""
+    how = METHODS[resum] + (", stopped at the smallest term" if resum == "none" else "")
+    ground = found[0]
+    table = [["level", "energy", "error", "above lowest", "order", ""]] + [
+        [
+            level.label,
+            _rounded(level.energy, level.error),
+            f"{level.error:.1e}",
+            _rounded(level.energy - ground.energy, level.error) if level is not ground else "",
+            str(level.order),
+            "" if level.trusted else "not trusted",
+        ]
+        for level in found
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = [f"Levels{unit} at alpha = {alpha}, from order {result.order}: {how}", ""]
+    lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    return "\n".join(lines) + "\n"
+
+
+def _rounded(value: float, error: float) -> str:
+    """To the second digit of the error."""
+    decimals = 1 - floor(log10(error)) if error else 1
+    if abs(value) >= 1e15 or decimals > 20:
+        return f"{value:.15g}"
+    return f"{value:.{max(decimals, 1)}f}"
+
+
+def _named(some: Sequence[Level]) -> str:
+    more = f" (and {len(some) - 4} more)" if len(some) > 4 else ""
+    return ", ".join(level.label for level in some[:4]) + more

@@ -1,0 +1,116 @@
+"""The exact series of one eigenvalue of a matrix series, where square roots can express it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import ctx, fmpq_poly
+
+from kato_form.analysis.branches import Ball, effective_series
+from kato_form.errors import InputError
+from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar
+from kato_form.operators.evaluation import to_ball
+
+
+def exact_branch(series: Sequence[AnyOperator], guide: Sequence[Ball]) -> list[Scalar]:
+    """The eigenvalue whose coefficients, at ħ = 1, are those of `guide`.
+
+    It stops short before an order at which the level splits by a root of higher degree.
+    """
+    found: list[Scalar] = []
+    size = series[0].size
+    unit: AnyOperator = series[0].identity()
+    while series:
+        mean = _trace(series[0]) / size
+        traceless = series[0] - unit * mean
+        if not traceless:
+            found.append(mean)
+            series = series[1:]
+            continue
+        # Dividing by one entry takes out a common root or power of ħ.
+        scale = next(iter(traceless.terms.values()))
+        scale = scale.real or scale.imag
+        matrix = traceless / scale
+        polynomial = _characteristic(matrix, unit, size)
+        for root in _roots(polynomial, matrix):
+            if to_ball((mean + scale * root).subs({"hbar": 1}), ctx.prec).overlaps(
+                guide[len(found)]
+            ):
+                break
+        else:
+            return found
+        found.append(mean + scale * root)
+        projector, resolvent, size = _eigenspace(matrix, unit, polynomial, root)
+        right = left = unit = projector
+        if size == 1:
+            # One column of the projector does the work of the whole.
+            corner = next(entry for entry in projector.terms if entry.row == entry.column)
+            unit = MatrixOperator(projector.size, {corner: 1})
+            right, left = projector * unit, unit * projector / projector.terms[corner]
+        series = effective_series(series, right, left, resolvent / scale)
+    return found
+
+
+def _trace(matrix: AnyOperator) -> Scalar:
+    return Scalar.sum(value for (row, column), value in matrix.terms.items() if row == column)
+
+
+def _characteristic(matrix: AnyOperator, unit: AnyOperator, size: int) -> list[Scalar]:
+    """The polynomial on the range of `unit`, highest power first, by Faddeev and LeVerrier."""
+    coefficients, power = [Scalar(1)], unit
+    for k in range(1, size + 1):
+        power = matrix * power
+        coefficients.append(-_trace(power) / k)
+        power = power + unit * coefficients[-1]
+    return coefficients
+
+
+def _roots(polynomial: list[Scalar], matrix: AnyOperator) -> list[Scalar]:
+    """The roots that are rational or quadratic, or that stand on the diagonal."""
+    factors = [polynomial]
+    if all(c.is_rational for c in polynomial):
+        _, pieces = fmpq_poly([c.rational for c in reversed(polynomial)]).factor()
+        factors = [[Scalar(c) for c in reversed(piece.coeffs())] for piece, _ in pieces]
+    diagonal = [matrix.terms.get(Entry(k, k), Scalar(0)) for k in range(matrix.size)]
+    roots = [value for value in diagonal if not _divided(polynomial, value)[1]]
+    for factor in factors:
+        if len(factor) == 2:
+            roots.append(-factor[1] / factor[0])
+        elif len(factor) == 3:
+            a, b, c = factor
+            try:
+                gap = (b * b - a * c * 4) ** Fraction(1, 2)
+            except InputError:
+                continue
+            roots += [(gap - b) / (a * 2), (-gap - b) / (a * 2)]
+    return roots
+
+
+def _divided(polynomial: list[Scalar], root: Scalar) -> tuple[list[Scalar], Scalar]:
+    """The quotient by x − root, and the remainder."""
+    running = [polynomial[0]]
+    for coefficient in polynomial[1:]:
+        running.append(running[-1] * root + coefficient)
+    return running[:-1], running[-1]
+
+
+def _eigenspace(
+    matrix: AnyOperator, unit: AnyOperator, polynomial: list[Scalar], root: Scalar
+) -> tuple[AnyOperator, AnyOperator, int]:
+    """Its projector, the inverse of matrix − root on the rest, and its dimension.
+
+    With q the factor of the polynomial that holds the other roots, and q(x) = q(root) + (x − root)
+    r(x), the projector is q(matrix)/q(root), and off its range the inverse is −r(matrix)/q(root).
+    """
+    size = 0
+    quotient, remainder = _divided(polynomial, root)
+    while not remainder:
+        size += 1
+        quotient, remainder = _divided(quotient, root)
+    rest = unit * 0
+    for coefficient in quotient:
+        rest = rest * matrix + unit * coefficient
+    rest = rest / remainder
+    projector = unit + (matrix - unit * root) * rest
+    return projector, rest * (projector - unit), size

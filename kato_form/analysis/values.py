@@ -1,0 +1,64 @@
+"""The numbers that users put into a result: α, ħ and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+from kato_form.errors import InputError
+from kato_form.operators import MatrixOperator, Scalar
+from kato_form.results.editing import substituted
+from kato_form.results.result import Result
+from kato_form.systems.scalars import parse_scalar
+
+Value: TypeAlias = "Scalar | Fraction | float | str"
+HBAR = Scalar.parameter("hbar")
+
+
+def exact(value: Value, what: str) -> Scalar:
+    """A float counts as the decimal that it prints as, and a SymPy number as its spelling."""
+    if isinstance(value, Scalar | Fraction | int):
+        return Scalar(value)
+    try:
+        return parse_scalar(str(value))
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+
+
+def real_number(value: Value, what: str) -> Scalar:
+    number = exact(value, what)
+    if number.parameters or number.imag:
+        raise InputError(f"{what} must be a real number, such as 0.1 or 1/sqrt(80), not {value}")
+    if number and not 1e-30 < abs(float(number)) < 1e30:
+        raise InputError(f"{what} must be 0, or between 1e-30 and 1e30 in size: rescale H")
+    return number
+
+
+def prepared(result: Result, parameters: Mapping[str, Value] | None, *, numeric: bool) -> Result:
+    """A quantum result with the values put in. If `numeric`, no parameter may be left."""
+    if result.system and result.system.classical:
+        raise InputError(
+            "this is a classical normal form, which has no quantum levels: run again without "
+            "--classical, or print it in actions with `kato-form show`"
+        )
+    if parameters:
+        result = substituted(result, {k: exact(v, k) for k, v in parameters.items()})
+    if numeric and (unset := sorted(result.hamiltonian.parameters)):
+        flags = " ".join(f"--set {name}=VALUE" for name in unset)
+        raise InputError(f"no value is set for {', '.join(unset)}: add {flags}")
+    return result
+
+
+def planck(result: Result, hbar: Value, *, symbolic: bool = False) -> Scalar:
+    """The value of ħ. If `symbolic`, the word `hbar` keeps it as a symbol."""
+    value = HBAR if symbolic and hbar in ("hbar", "ħ") else real_number(hbar, "hbar")
+    if value != HBAR and float(value) <= 0:
+        raise InputError(f"hbar must be positive, not {hbar}")
+    free = result.hamiltonian[0]
+    has_hbar = not isinstance(free, MatrixOperator) and any(t.hbar for t in free.terms if t.degree)
+    if value != 1 and not has_hbar:
+        raise InputError(
+            "this result has no hbar to set: its input was a matrix, or in units of hbar = 1"
+        )
+    return value

@@ -1,0 +1,67 @@
+"""`kato-form levels`, and the options that `series` and `plot` share with it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from kato_form.cli.options import assignments
+
+result_argument = click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
+set_option = click.option(
+    "--set", "values", multiple=True, metavar="NAME=VALUE", help="Fix a parameter. Repeatable."
+)
+hbar_option = click.option(
+    "--hbar", default="1", show_default=True, metavar="VALUE", help="The value of hbar."
+)
+count_option = click.option(
+    "--count", default=10, show_default=True, metavar="N", help="How many levels."
+)
+resum_option = click.option(
+    "--resum",
+    type=click.Choice(["none", "pade", "borel"]),
+    default="none",
+    show_default=True,
+    help="How to sum: up to the smallest term, by Padé, or by Borel-Padé.",
+)
+
+
+@click.command()
+@result_argument
+@click.option("--alpha", required=True, metavar="VALUE", help="Such as 0.1 or '1/sqrt(80)'.")
+@hbar_option
+@set_option
+@count_option
+@resum_option
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "csv"]),
+    default="text",
+    show_default=True,
+)
+def command(
+    path: Path, alpha: str, hbar: str, values: tuple[str, ...], count: int, resum: str, form: str
+) -> None:
+    """List the lowest energy levels of a saved result, with error estimates.
+
+    A level is labelled |n1,n2,...> if it is mostly that state, and otherwise [block]:index.
+    A warning names each level whose estimate cannot be trusted.
+
+    \b
+    kato-form levels henon.json --alpha '1/sqrt(80)'
+    kato-form levels quartic.json --alpha 4 --resum borel --format json
+    """
+    from kato_form.analysis.levels import as_csv, as_json, as_text, levels
+    from kato_form.results.storage import load
+
+    result = load(path)
+    parameters = assignments(values)
+    found = levels(result, alpha, hbar=hbar, parameters=parameters, count=count, resum=resum)
+    if form == "json":
+        click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum), nl=False)
+    else:
+        click.echo(
+            as_csv(found) if form == "csv" else as_text(found, result, alpha, resum), nl=False
+        )

@@ -1,0 +1,79 @@
+"""`kato-form series`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from kato_form.cli.levels import result_argument, set_option
+from kato_form.cli.options import assignments
+
+
+@click.command()
+@result_argument
+@click.option(
+    "--level",
+    metavar="LEVEL",
+    help="A state's quanta, such as 2,0; a matrix's row; or BLOCK:INDEX, such as 3:1.  "
+    "[default: no quanta, or row 0]",
+)
+@click.option("--minus", metavar="LEVEL", help="Subtract this level, for a transition energy.")
+@click.option(
+    "--element",
+    nargs=3,
+    metavar="NAME BRA KET",
+    help="Print <BRA|NAME|KET> instead, for an observable of the run, or for H.",
+)
+@click.option(
+    "--hbar",
+    default="1",
+    show_default=True,
+    metavar="VALUE",
+    help="The value of hbar, or the word hbar to keep it as a symbol.",
+)
+@set_option
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "latex", "sympy"]),
+    default="text",
+    show_default=True,
+)
+def command(
+    path: Path,
+    level: str | None,
+    minus: str | None,
+    element: tuple[str, str, str] | None,
+    hbar: str,
+    values: tuple[str, ...],
+    form: str,
+) -> None:
+    """Print the exact series in alpha of one level, or of a matrix element.
+
+    \b
+    kato-form series henon.json --level 3:2
+    kato-form series transmon.json --level 1 --minus 0
+    kato-form series transmon.json --element charge 0 1
+    """
+    from kato_form.analysis.coefficients import written
+    from kato_form.analysis.exact import level_series, matrix_element
+    from kato_form.operators import MatrixOperator
+    from kato_form.results.storage import load
+
+    if element and (level or minus):
+        raise click.UsageError("--element does not go with --level or --minus")
+    result, parameters = load(path), assignments(values)
+    if element:
+        name = "<{1}|{0}|{2}>".format(*element)
+        series = matrix_element(result, *element, hbar=hbar, parameters=parameters)
+    else:
+        free = result.hamiltonian[0]
+        level = level or ",".join("0" * (1 if isinstance(free, MatrixOperator) else free.size))
+        name = f"E({level})"
+        series = level_series(result, level, hbar=hbar, parameters=parameters)
+        if minus:
+            name += f" - E({minus})"
+            lower = level_series(result, minus, hbar=hbar, parameters=parameters)
+            series = [a - b for a, b in zip(series, lower, strict=False)]
+    click.echo(written(name, series, form), nl=False)
