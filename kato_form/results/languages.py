@@ -100,7 +100,7 @@ class _Language(ABC):
         ladder = (self.raised(self.ladder[kind][mode], n) for kind, mode, n in word(key))
         operators = ("*" if self.contents.classical else self.product).join(ladder)
         factors = [self.factor(value), self.hbar(key.hbar) if key.hbar else "", operators]
-        return "*".join(filter(None, factors))
+        return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
 
     def factor(self, value: Scalar) -> str:
         terms = tree(value)
@@ -211,6 +211,8 @@ def sympy_source(contents: Contents) -> str:
     """Python that defines each series as an expression, and H and G as lists of their orders."""
     language = _SymPy(contents)
     lines = [f"# {comment}" for comment in language.comments()]
+    # Python looks for an encoding in the first two lines, so they hold no text from the result.
+    lines.insert(1, "#")
     lines.append(f"from sympy import {', '.join(sorted((*language.imports, *_FUNCTIONS)))}")
     pairs = list(zip(language.ladder["annihilate"], language.ladder["create"], strict=True))
     if pairs and not contents.classical:

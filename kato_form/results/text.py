@@ -150,7 +150,7 @@ def _spectrum(result: Result) -> Iterator[str]:
     yield "Anharmonic constants X_ij in cm⁻¹, from the orders through α², at α = 1:"
     yield "E = E0 + Σ ω_i (n_i + 1/2) + Σ_{i≥j} X_ij (n_i + 1/2)(n_j + 1/2)"
     if constants.deperturbed:
-        yield "These are deperturbed values: they leave out the resonant couplings that H\u0303 keeps."
+        yield "These values are deperturbed: they leave out the resonant couplings that are kept."
         yield "`kato-form levels` includes them."
     for start in range(0, size, _COLUMNS):
         columns = range(start, min(start + _COLUMNS, size))
