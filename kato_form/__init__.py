@@ -3,23 +3,67 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from kato_form.errors import FormError, InputError, KatoFormError, KatoFormWarning
 from kato_form.version import __version__
 
+if TYPE_CHECKING:
+    from kato_form.analysis.exact import level_series, matrix_element
+    from kato_form.analysis.levels import levels
+    from kato_form.analysis.plots import plot
+    from kato_form.analysis.spectrum import Level
+    from kato_form.analysis.verification import verify
+    from kato_form.api import apply, block_diagonalize, connecting_generator, formula
+    from kato_form.operators import BosonOperator, MatrixOperator, Operator, Scalar, Series
+    from kato_form.results.result import Result
+    from kato_form.results.spectroscopy import anharmonic_constants
+    from kato_form.results.storage import load
+
 # Names load on first use, so that the command line starts at once.
-_HOMES = {
-    "block_diagonalize": "api",
+_MODULES = {
+    "analysis.exact": ("level_series", "matrix_element"),
+    "analysis.levels": ("levels",),
+    "analysis.plots": ("plot",),
+    "analysis.spectrum": ("Level",),
+    "analysis.verification": ("verify",),
+    "api": ("apply", "block_diagonalize", "connecting_generator", "formula"),
+    "operators": ("BosonOperator", "MatrixOperator", "Operator", "Scalar", "Series"),
+    "results.result": ("Result",),
+    "results.spectroscopy": ("anharmonic_constants",),
+    "results.storage": ("load",),
 }
 
-if TYPE_CHECKING:
-    from kato_form.api import block_diagonalize
-
-__all__ = ["__version__", "block_diagonalize"]
+__all__ = [
+    "BosonOperator",
+    "FormError",
+    "InputError",
+    "KatoFormError",
+    "KatoFormWarning",
+    "Level",
+    "MatrixOperator",
+    "Operator",
+    "Result",
+    "Scalar",
+    "Series",
+    "__version__",
+    "anharmonic_constants",
+    "apply",
+    "block_diagonalize",
+    "connecting_generator",
+    "formula",
+    "level_series",
+    "levels",
+    "load",
+    "matrix_element",
+    "plot",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'kato_form' has no attribute {name!r}")
-    return getattr(import_module(f"kato_form.{_HOMES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"kato_form.{module}"), name)
+    raise AttributeError(f"module 'kato_form' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -81,11 +81,11 @@ class Operator(ABC, Generic[Key]):
     def commutator(self, other: Self) -> Self:
         return self * other - other * self
 
-    def to_sympy(self) -> Any:
-        """An expression in `BosonOp`s and `hbar`, or a `Matrix`."""
+    def to_sympy(self, *, classical: bool = False) -> Any:
+        """An expression in `BosonOp`s and `hbar`, or a `Matrix`. `classical` makes them commute."""
         from kato_form.operators.sympy_export import operator_to_sympy
 
-        return operator_to_sympy(self)
+        return operator_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
         from kato_form.operators.printing import operator_latex

@@ -43,11 +43,11 @@ class Series:
     def commutator(self, other: Series) -> Series:
         return self * other - other * self
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self, *, classical: bool = False) -> Any:
         """The sum of its orders, with the symbol `alpha`."""
         from kato_form.operators.sympy_export import series_to_sympy
 
-        return series_to_sympy(self)
+        return series_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
         from kato_form.operators.printing import series_latex

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 METHODS = ("kato", "van-vleck", "magnus")
 ALGORITHMS = ("auto", "explicit", "triangle", "projector", "flow", "hypervirial")
+SUPEROPERATORS = ("P", "S", "L", "L1", "L_H", "P_H", "S_H", "D_H", "U", "V")
+FORMULAS = ("generator", "hamiltonian", "projector", "pseudoinverse", "nilpotent")
 
 
 @dataclass(frozen=True)

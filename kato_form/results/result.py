@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from kato_form.operators import Series
+from kato_form.files import write_atomically
+from kato_form.operators import ScalarLike, Series
 from kato_form.systems.system import System
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The effective Hamiltonian through α**order, and whatever else was asked for.
 
@@ -29,3 +32,29 @@ class Result:
     warnings: tuple[str, ...] = ()
     # Versions, workers and timings, as JSON values.
     provenance: Mapping[str, object] = field(default_factory=dict, compare=False)
+
+    def export(self, format: str = "text", *, order: int | None = None, full: bool = False) -> str:
+        """As `kato-form show` prints it: text, json, latex, sympy, mathematica or form."""
+        from kato_form.results.exports import export
+
+        return export(self, format, order=order, full=full)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write every term, in the format that the file's ending stands for. `load` reads .json."""
+        from kato_form.results.exports import format_for
+
+        write_atomically(Path(path), self.export(format_for(path), full=True))
+
+    def subs(self, values: Mapping[str, ScalarLike | str]) -> Result:
+        """Fix parameters. Values that the calculation did not allow for raise InputError."""
+        from kato_form.results.editing import substituted
+
+        return substituted(self, values)
+
+    def _repr_latex_(self) -> str:
+        from kato_form.results.exports import result_latex
+
+        return f"${result_latex(self)}$"
+
+    def __repr__(self) -> str:
+        return self.export().rstrip()

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from kato_form.operators import Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.systems.lattice import conserved_charges
+from kato_form.systems import lattice
 
 
 @dataclass(frozen=True)
@@ -73,11 +73,37 @@ class System:
 
     @cached_property
     def charges(self) -> tuple[tuple[int, ...], ...]:
-        """For oscillators: the integer rows c for which P keeps just the shifts with all c·s = 0.
+        """For oscillators: the integer rows c with c·s = 0 for every shift s that P keeps.
 
-        Two Fock states share a block when they have the same value of each c·n.
+        Two Fock states share a block only when they have the same value of each c·n.
         """
-        return conserved_charges(self.frequencies, self.resonances)
+        if not self.resonances:
+            return lattice.integer_kernel(lattice.exact_resonances(self.frequencies), self.size)
+        return lattice.integer_kernel(self.kept_shifts(self.degree_bound), self.size)
+
+    def kept_shifts(self, length: int) -> tuple[tuple[int, ...], ...]:
+        """Shifts that span what P keeps, among terms of degree up to `length`.
+
+        Rational frequencies always have exact resonances, mostly of enormous length. Those are left
+        out: together with one declared resonance they would span every shift.
+        """
+        return (*self.resonances, *lattice.short_resonances(self.frequencies, length))
+
+    @cached_property
+    def degree_growth(self) -> tuple[int, ...]:
+        """For oscillators: the most that n orders of commutators can add to a degree, by n."""
+        degrees = [max((t.degree for t in h.terms), default=0) for h in self.hamiltonian]
+        for n, operator in enumerate(self.uniqueness or ()):
+            if n + 1 < len(degrees):
+                degrees[n + 1] = max([degrees[n + 1], *(t.degree for t in operator.terms)])
+        growth = [0]
+        for n in range(1, len(degrees)):
+            growth.append(max(growth[n - k] + max(degrees[k] - 2, 0) for k in range(1, n + 1)))
+        return tuple(growth)
+
+    @property
+    def degree_bound(self) -> int:
+        return self.degree_growth[-1] + 2
 
     @cached_property
     def is_detuned(self) -> bool:

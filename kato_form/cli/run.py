@@ -1,0 +1,87 @@
+"""`kato-form run`."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import tempfile
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kato_form import api
+from kato_form.cli import options
+from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
+from kato_form.cli.progress import progress_display
+from kato_form.errors import InputError
+from kato_form.files import write_atomically
+from kato_form.results.exports import export, is_abridged
+from kato_form.results.result import Result
+
+_SECONDS_WORTH_SAVING = 2
+
+
+@click.command()
+@options.system_options
+@options.request_options
+@format_option
+@click.option("--full", is_flag=True, help="Print every term. Text otherwise sums up high orders.")
+@options.output_option(FILE_HELP)
+@click.option(
+    "--workdir",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Keep checkpoints and result.json here. The same command then goes on where it stopped.",
+)
+@options.form_options
+def command(format: str | None, full: bool, output: Path | None, **given: Any) -> None:
+    """Block-diagonalize a Hamiltonian, exactly.
+
+    \b
+    kato-form run --system henon --order 20 -o henon.json
+    kato-form run --hamiltonian "(p^2+q^2)/2 + alpha*q^4" --order 10
+    """
+    format = checked_format(format, output)
+    settings, request = options.settings_from(given), options.request_from(given)
+    system = options.system_from(given, request.order)
+    with progress_display() as show:
+        result = api.run(system, request, settings, show)
+    full = full or output is not None
+    is_cut = format == "text" and not full and is_abridged(result)
+    seconds: Any = result.provenance["seconds"]
+    is_kept = output is not None and format == "json"
+    # Saved before it is printed: a closed pipe or a full disk must not cost the run.
+    copy = None
+    if not is_kept and (is_cut or seconds > _SECONDS_WORTH_SAVING):
+        copy = _saved_copy(result, settings.workdir)
+        full = full or copy is None
+    try:
+        deliver(export(result, format, full=full), output)
+    except (InputError, OSError):
+        copy = copy or _saved_copy(result, settings.workdir)
+        raise
+    finally:
+        if copy:
+            again = f"kato-form show --full {shlex.quote(str(copy))}"
+            click.echo(f"The whole result is saved in {copy}\nRead it with: {again}", err=True)
+
+
+def _saved_copy(result: Result, workdir: Path | None) -> Path | None:
+    if workdir:
+        return workdir / "result.json"
+    text = export(result, "json")
+    # Equal results share a file, whatever their timings.
+    terms = "".join(line for line in text.splitlines() if '"coefficient"' in line)
+    label = re.sub(r"[^\w-]", "_", result.system.name if result.system else "result")[:40]
+    name = f"{label}-{result.method}-{result.order}-{sha256(terms.encode()).hexdigest()[:8]}.json"
+    home = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
+    for folder in (Path(home, "kato-form", "results"), Path(tempfile.gettempdir())):
+        with suppress(OSError, InputError):
+            folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(folder / name, text)
+            return folder / name
+    return None

@@ -1,0 +1,141 @@
+"""What oscillators and matrices share: operators as FORM input, in units that keep them simple."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from kato_form.operators import AnyOperator, I, Scalar, Series
+from kato_form.operators.ratio import Rational
+from kato_form.programs.coefficients import (
+    HBAR,
+    ONE,
+    PART,
+    Atoms,
+    Powers,
+    coupling_scale,
+    energy_unit,
+    expand,
+    form_sum,
+    multiply,
+    power_of,
+    raised,
+)
+from kato_form.systems.system import System
+
+# The exponents of the algebra's variables, and the rest of a term, give its number.
+Terms: TypeAlias = dict[tuple[tuple[int, ...], Powers], Rational]
+
+
+@dataclass(frozen=True)
+class Input:
+    """A FORM expression, and the first order of the calculation that depends on it."""
+
+    name: str
+    order: int
+    terms: Terms
+
+
+class Algebra(ABC):
+    """The operators of a run, as H0, H1, …, Unique0, … and one series for each operand's name."""
+
+    template: str
+    variables: Sequence[str]
+    # Only multiples of this order have a block-diagonal part; a Z-table meets poles this far apart.
+    period = 1
+    pole_spacing = 1
+
+    def __init__(
+        self,
+        system: System,
+        operands: Mapping[str, Series],
+        gaps: Sequence[Scalar],
+        other_powers: Iterable[Powers] = (),
+    ) -> None:
+        self.system = system
+        unit = energy_unit(gaps)
+        hbar = power_of(HBAR, system.hbar_power)
+        per_unit, per_hbar = 1 / unit, power_of(HBAR, -system.hbar_power)
+        inputs = [
+            Input(f"H{k}", k, _times(self.terms(operator * per_unit), per_hbar))
+            for k, operator in enumerate(system.hamiltonian)
+        ]
+        self.scale = coupling_scale((x.order, p) for x in inputs[1:] for _, p in x.terms)
+        for k, operator in enumerate(system.uniqueness or ()):
+            if k < system.hamiltonian.order:
+                # A classical generator is a function over ħ, or it would vanish in the limit.
+                terms = _times(self.terms(operator), per_hbar if system.classical else ONE)
+                inputs.append(Input(f"Unique{k}", k + 1, terms))
+        for name, series in operands.items():
+            inputs += [Input(f"{name}{k}", k, self._split(x)) for k, x in enumerate(series)]
+        self.inputs = [
+            Input(
+                x.name,
+                x.order,
+                _times(x.terms, frozenset((b, -x.order * n) for b, n in self.scale if x.order)),
+            )
+            for x in inputs
+        ]
+        self.unit = {powers | hbar: number for powers, number in expand(unit).items()}
+        self.inverse_unit = {
+            powers | per_hbar: number for powers, number in expand(per_unit).items()
+        }
+        self.gaps = [expand(gap * per_unit) for gap in gaps]
+        self.atoms = Atoms(
+            [
+                *(powers for x in self.inputs for _, powers in x.terms),
+                *(
+                    powers
+                    for value in (self.unit, self.inverse_unit, *self.gaps)
+                    for powers in value
+                ),
+                self.scale,
+                *other_powers,
+            ]
+        )
+
+    @abstractmethod
+    def terms(self, operator: AnyOperator) -> Terms: ...
+
+    def context(self) -> dict[str, object]:
+        """What the templates need, and what fixes the meaning of the terms in a checkpoint."""
+        return {
+            "atoms": self.atoms.declared,
+            "scale": self.atoms.polynomial({self.scale: 1}),
+            "unit": self.atoms.polynomial(self.unit),
+            "inverse_unit": self.atoms.polynomial(self.inverse_unit),
+            "classical": self.system.classical,
+            "uniqueness": self.system.uniqueness is not None,
+            **self.atoms.gap_context(self.gaps),
+        }
+
+    def tables(self, general_products: bool) -> dict[str, object]:
+        """More for the templates, which changes speed alone. Z-tables need no general products."""
+        return {}
+
+    def can_prune(self, order: int, remaining: int) -> bool:
+        """Whether some term of this order is too far off the diagonal to return in time."""
+        return False
+
+    def written(self, terms: Terms) -> str:
+        def factors(exponents: Sequence[int], powers: Powers) -> list[str]:
+            pairs = zip(self.variables, exponents, strict=True)
+            return [raised(x, n) for x, n in pairs if n] + self.atoms.factors(powers)
+
+        return form_sum(((number, factors(*key)) for key, number in terms.items()), "\n    ")
+
+    def _split(self, operator: AnyOperator) -> Terms:
+        """Any operator as A + part*B, where the kernel's Hermitian shortcuts hold for both."""
+        hermitian = (operator + operator.dagger()) * Fraction(1, 2)
+        rest = self.terms((operator - hermitian) * -I)
+        return self.terms(hermitian) | _times(rest, power_of(PART, 1))
+
+
+def _times(terms: Terms, factor: Powers) -> Terms:
+    if factor == ONE:
+        return terms
+    products = ((key, number, *multiply(key[1], factor)) for key, number in terms.items())
+    return {(key[0], powers): number * whole for key, number, whole, powers in products}

@@ -1,0 +1,32 @@
+"""The algebra of finite matrices, in the eigenbasis of H0."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from kato_form.operators import AnyOperator, Series
+from kato_form.programs.algebra import Algebra, Terms
+from kato_form.programs.coefficients import expand
+from kato_form.systems.system import System
+
+
+class MatrixAlgebra(Algebra):
+    template = "matrices"
+    variables = ("row", "column")
+
+    def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
+        super().__init__(system, operands, [e - system.energies[0] for e in system.energies])
+
+    def terms(self, operator: AnyOperator) -> Terms:
+        return {
+            (tuple(entry), powers): number
+            for entry, value in operator.terms.items()
+            for powers, number in expand(value).items()
+        }
+
+    def context(self) -> dict[str, object]:
+        labels = self.system.block_labels
+        return super().context() | {
+            "gaps": [self.atoms.polynomial(gap) for gap in self.gaps],
+            "blocks": [labels.index(label) for label in labels],
+        }

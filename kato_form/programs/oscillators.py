@@ -1,0 +1,147 @@
+"""The algebra of oscillators: its basis, its symmetries, and how far terms can stray."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd
+
+from flint import nmod_mat
+
+from kato_form.errors import InputError
+from kato_form.operators import AnyOperator, Series
+from kato_form.programs import tables, weyl
+from kato_form.programs.algebra import Algebra, Terms
+from kato_form.programs.coefficients import power_of
+from kato_form.systems import lattice
+from kato_form.systems.system import System
+
+_ROOT_TWO = power_of(2, Fraction(1, 2))
+_FORM_WORD = 2**31
+
+
+@dataclass(frozen=True)
+class Charge:
+    """weights·shift vanishes on the diagonal, and one order changes it by at most `rate`."""
+
+    weights: tuple[int, ...]
+    rate: Fraction
+
+    def of(self, shift: Sequence[int]) -> int:
+        return sum(w * n for w, n in zip(self.weights, shift, strict=True))
+
+
+class OscillatorAlgebra(Algebra):
+    template = "oscillators"
+
+    def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
+        self.variables = [f"{x}{j + 1}" for j in range(system.size) for x in "Bb"]
+        leading = [operator for operator in list(system.hamiltonian)[1:] if operator][:2]
+        self.circular = weyl.choose_circular(leading, system.frequencies, system.classical)
+        super().__init__(system, operands, system.frequencies, [_ROOT_TWO])
+        self.mirror = weyl.find_mirror([x.terms for x in self.inputs], system.frequencies)
+        self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
+        self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
+        self._shifts = {
+            (x.order, weyl.shift_of(exponents))
+            for x in self.perturbation
+            for exponents, _ in x.terms
+        }
+        kept = system.kept_shifts(system.degree_bound if system.resonances else self.degree)
+        self.charges = [self._charge(row) for row in lattice.integer_kernel(kept, system.size)]
+        self.congruences = lattice.congruences(kept, system.size) if system.resonances else []
+        self.pole_spacing = self._diagonal_period()
+        self.period = 1 if system.uniqueness else self.pole_spacing
+        if self.pole_spacing == 1 and not any(
+            k == 1 and self._is_neutral(s) for k, s in self._shifts
+        ):
+            self.pole_spacing = 2
+
+    def terms(self, operator: AnyOperator) -> Terms:
+        return weyl.weyl_symbol(operator, self.circular, self.system.classical)
+
+    def context(self) -> dict[str, object]:
+        modes = range(1, self.system.size + 1)
+        # Unrelated weights, so that few terms are their own conjugate's equal in this grading.
+        grading = [pow(3, mode, 1009) for mode in range(self.system.size)]
+        mirror_grading = [0] * self.system.size
+        if self.mirror:
+            x, y = self.mirror
+            grading[y], mirror_grading[x], mirror_grading[y] = grading[x], 1, -1
+        return super().context() | {
+            "modes": list(modes),
+            "gaps": list(zip(modes, map(self.atoms.polynomial, self.gaps), strict=True)),
+            "circular": [(x + 1, y + 1) for x, y in self.circular],
+            "mirror": self.mirror and [mode + 1 for mode in self.mirror],
+            "grading": grading,
+            "mirror_grading": mirror_grading,
+            "charges": self.charges,
+            "congruences": self.congruences,
+            "root_two": self.atoms.polynomial({_ROOT_TWO: 1}),
+        }
+
+    def tables(self, general_products: bool) -> dict[str, object]:
+        context: dict[str, object] = {"sort_between_modes": self.system.size == 2}
+        if self.system.classical:
+            return context
+        step = gcd(2, *(m + n for m, n in _mode_monomials(x.terms for x in self.inputs)))
+        lefts = {(0, 0)} | _mode_monomials(x.terms for x in self.perturbation)
+        if general_products:
+            lefts = set(tables.monomials(self.system.degree_bound, step))
+        if product := tables.product_table(lefts, self.degree + 2, step):
+            return context | {"product_table": product}
+        passes = tables.pass_tables(max(map(max, lefts)), self.degree + 2)
+        return {
+            "sort_between_modes": self.system.size <= 2,
+            "product_table": None,
+            "pass_tables": passes,
+        }
+
+    def can_prune(self, order: int, remaining: int) -> bool:
+        degree = self.system.degree_growth[order] + 2
+        return order > remaining and any(
+            degree * max(map(abs, charge.weights)) > charge.rate * remaining
+            for charge in self.charges
+        )
+
+    def _transformed_degree(self, series: Series) -> int:
+        growth = self.system.degree_growth
+        degrees = (t.degree + growth[-1 - k] for k, x in enumerate(series) for t in x.terms)
+        return max(degrees, default=0)
+
+    def _charge(self, weights: tuple[int, ...]) -> Charge:
+        unrated = Charge(weights, Fraction(0))
+        rate = max((Fraction(abs(unrated.of(s)), k) for k, s in self._shifts), default=Fraction(0))
+        largest = max(map(abs, weights)) * (self.degree + 2) * rate.denominator
+        if largest + 4 * rate.numerator * (len(self.system.hamiltonian) + 2) >= _FORM_WORD:
+            raise InputError(
+                "the frequencies have too many accidental exact resonances for this order. "
+                "Give them with more digits, or lower the order"
+            )
+        return Charge(weights, rate)
+
+    def _is_neutral(self, shift: Sequence[int]) -> bool:
+        return not any(charge.of(shift) for charge in self.charges)
+
+    def _diagonal_period(self) -> int:
+        """The gcd of the orders present, doubled if parity keeps its odd multiples off-diagonal."""
+        stride = gcd(*(k for k, _ in self._shifts)) or 1
+        parities = {
+            (*(c.of(s) % 2 for c in self.charges), k // stride % 2) for k, s in self._shifts
+        }
+        odd_and_neutral = (*(0 for _ in self.charges), 1)
+        ranks = [
+            nmod_mat([list(row) for row in rows], 2).rank()
+            for rows in (parities, parities | {odd_and_neutral})
+        ]
+        return stride if ranks[0] == ranks[1] else 2 * stride
+
+
+def _mode_monomials(operators: Iterable[Terms]) -> set[tuple[int, int]]:
+    return {
+        pair
+        for terms in operators
+        for exponents, _ in terms
+        for pair in zip(exponents[::2], exponents[1::2], strict=True)
+    }

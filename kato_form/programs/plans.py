@@ -1,0 +1,168 @@
+"""The programs that kato-form runs: block-diagonalization, and a superoperator on an operator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+
+from kato_form.errors import InputError
+from kato_form.operators import Series
+from kato_form.programs.algebra import Algebra
+from kato_form.programs.choice import choose_algorithm, refuse_detuned
+from kato_form.programs.matrices import MatrixAlgebra
+from kato_form.programs.oscillators import OscillatorAlgebra
+from kato_form.programs.potential import find_potential
+from kato_form.programs.program import Program
+from kato_form.programs.rendering import Composer, Output
+from kato_form.programs.request import Request
+from kato_form.systems.system import System
+
+# The units of each image, and for the perturbed ones the factor that makes it a Z-table's z^0 term.
+# i*part stands for -1 there, and keeps the seed Hermitian under z -> -z.
+_SUPEROPERATORS = {
+    "P": ("1", None),
+    "S": ("`PERENERGY'", None),
+    "L": ("`ENERGY'", None),
+    "L1": ("`ENERGY'*`SCALE'", None),
+    "L_H": ("`ENERGY'", None),
+    "P_H": ("1", "im*part*z"),
+    "S_H": ("`PERENERGY'", "1"),
+    "D_H": ("`ENERGY'", "-z^2"),
+}
+_Z_TABLE_MODULES = {"resolvent", "z_table", "projector", "hypervirial"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A program, with what is needed to read its results."""
+
+    algorithm: str
+    algebra: Algebra
+    program: Program
+    outputs: Mapping[str, Output]
+    composer: Composer
+
+    def plain_text(self) -> str:
+        """The same calculation without checkpoints, printing its results."""
+        return self.program.preamble + self.composer.plain_steps()
+
+
+def algorithm_for(system: System, request: Request) -> str:
+    return choose_algorithm(_algebra(system, _operands(system)), request)
+
+
+def plan_run(system: System, request: Request) -> Plan:
+    order = request.order
+    if system.hamiltonian.order != order:
+        raise InputError(f"the system is expanded to order {system.hamiltonian.order}, not {order}")
+    operands = _operands(system)
+    algebra = _algebra(system, operands)
+    algorithm = choose_algorithm(algebra, request)
+    pruning = not (request.generator or operands)
+
+    def reach(n: int) -> int | str:
+        return order - n if pruning and algebra.can_prune(n, order - n) else "all"
+
+    composer = Composer(
+        _context(algebra)
+        | {
+            "algorithm": algorithm.replace("-", "_"),
+            "generator": request.generator,
+            "observables": [name for name in operands if name.startswith("Ob")],
+            "integrals": [name for name in operands if name.startswith("In")],
+            "potential": find_potential(algebra) if algorithm == "hypervirial" else None,
+            "pruning": pruning,
+            "reach": reach,
+        },
+        {
+            "hamiltonian": (0, "`ENERGY'"),
+            "generator": (1, "im"),
+            "observables": (0, "1"),
+            "integrals": (0, "1"),
+        },
+    )
+    composer.schedule("run")
+    derived = [(f"Slope{n}", f"{n + 1}*H{n + 1}") for n in range(order)]
+    if "z_table" in composer.modules:
+        free = " + im*z*Unique{n}" if system.uniqueness else ""
+        derived += [(f"Seed{n}", f"Slope{n}" + free.format(n=n)) for n in range(order)]
+    title = f"{system.name} to order {order}: method {request.method}, algorithm {algorithm}"
+    general_products = not composer.modules.keys() <= _Z_TABLE_MODULES
+    return _plan(algorithm, algebra, composer, title, derived, general_products)
+
+
+def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
+    unit, seed = _SUPEROPERATORS[superoperator]
+    if seed:
+        refuse_detuned(system, superoperator, "Combine U, P and V instead")
+    algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order
+
+    def commutators(n: int) -> list[tuple[int, int]]:
+        """The pairs (k, j) of each [H_k, operand_j] in the image's order n."""
+        return {"L": [(0, n)], "L1": [(1, n)]}.get(
+            superoperator, [(k, n - k) for k in range(n + 1)]
+        )
+
+    composer = Composer(
+        _context(algebra) | {"superoperator": superoperator, "commutators": commutators},
+        {"image": (0, unit)},
+    )
+    composer.schedule("apply")
+    seeds = [(f"Seed{n}", f"{seed}*Operand{n}") for n in range(order + 1) if seed]
+    title = f"{superoperator} in {system.name}, to order {order}"
+    return _plan(superoperator, algebra, composer, title, seeds, general_products=not seed)
+
+
+def _operands(system: System) -> dict[str, Series]:
+    kinds = (("Ob", system.observables), ("In", system.integrals))
+    return {f"{kind}{k}x": x for kind, named in kinds for k, x in enumerate(named.values(), 1)}
+
+
+def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
+    return (MatrixAlgebra if system.is_matrix else OscillatorAlgebra)(system, operands)
+
+
+def _context(algebra: Algebra) -> dict[str, object]:
+    order = algebra.system.hamiltonian.order
+    return algebra.context() | {
+        "order": order,
+        "orders": range(1, order + 1),
+        "period": algebra.period,
+        "pole_spacing": algebra.pole_spacing,
+    }
+
+
+def _plan(
+    algorithm: str,
+    algebra: Algebra,
+    composer: Composer,
+    title: str,
+    derived: Sequence[tuple[str, str]],
+    general_products: bool,
+) -> Plan:
+    inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
+    context = algebra.context()
+    preamble = composer.preamble(
+        ["coefficients", algebra.template],
+        ["superoperators", "commutators"],
+        title=title,
+        inputs=[*((x.name, text) for x, text in inputs), *derived],
+        **algebra.tables(general_products),
+    )
+    representation = f"{algorithm} {context!r}"
+
+    @cache
+    def identity(order: int) -> str:
+        read = [(x.name, text) for x, text in inputs if x.order <= order]
+        return sha256(f"{representation} {read}".encode()).hexdigest()
+
+    order = algebra.system.hamiltonian.order
+    program, outputs = composer.program(
+        preamble,
+        identity,
+        term_bytes=400_000 if context["gap_kind"] == "function" else 16_000 + 400 * order,
+        expression_bytes=1_000_000 + order**5 * algebra.system.size,
+    )
+    return Plan(algorithm, algebra, program, outputs, composer)

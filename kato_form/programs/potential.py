@@ -1,0 +1,57 @@
+"""One-mode systems whose perturbation depends on q alone, for the hypervirial recursion."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from math import comb
+
+from kato_form.operators.ratio import Rational
+from kato_form.programs.algebra import Algebra
+from kato_form.programs.coefficients import ONE, Powers
+from kato_form.programs.oscillators import OscillatorAlgebra
+
+
+@dataclass(frozen=True)
+class Potential:
+    """Σ α**k v q**d, as terms (k, d, v) with v in FORM's spelling."""
+
+    terms: list[tuple[int, int, str]]
+    is_rational: bool
+    degree_growth: tuple[int, ...]
+
+    def highest_moment(self, orders: int) -> int:
+        """The highest ⟨q**j⟩ that matters to the energy this many orders later."""
+        return self.degree_growth[orders] + 2 if orders else -1
+
+    def new_moments(self, order: int) -> list[tuple[int, int]]:
+        """The (j, n) of each ⟨q**j⟩ at α**n that this order needs and the one before did not."""
+        is_even = not any(d % 2 for _, d, _ in self.terms)
+        return [
+            (j, n)
+            for n in range(order)
+            for j in range(
+                self.highest_moment(order - n - 1) + 1, self.highest_moment(order - n) + 1
+            )
+            if not (is_even and j % 2)
+        ]
+
+
+def find_potential(algebra: Algebra) -> Potential | None:
+    """The potential, if there is one mode and each Weyl symbol is a polynomial in q = (B + b)/2."""
+    system = algebra.system
+    if not isinstance(algebra, OscillatorAlgebra) or system.size > 1 or system.is_detuned:
+        return None
+    strengths: dict[tuple[int, int], dict[Powers, Rational]] = defaultdict(dict)
+    for operator in algebra.perturbation:
+        for degree, powers in {(m + n, powers) for (m, n), powers in operator.terms}:
+            first = operator.terms.get(((degree, 0), powers), 0)
+            row = (operator.terms.get(((degree - n, n), powers), 0) for n in range(degree + 1))
+            if any(number != first * comb(degree, n) for n, number in enumerate(row)):
+                return None
+            strengths[operator.order, degree][powers] = first * 2**degree
+    return Potential(
+        [(*key, algebra.atoms.polynomial(strengths[key])) for key in sorted(strengths)],
+        all(powers == ONE for strength in strengths.values() for powers in strength),
+        system.degree_growth,
+    )

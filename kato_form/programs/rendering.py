@@ -1,0 +1,183 @@
+"""Templates, rendered into a program of steps."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from typing import Any
+
+import jinja2
+
+from kato_form.files import shipped
+from kato_form.programs.program import END_MARK, STEP_MARK, Program, Step
+from kato_form.version import __version__
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where an exported operator belongs: a kind of series, which one of them, and the order."""
+
+    kind: str
+    number: int
+    order: int
+
+    @property
+    def label(self) -> str:
+        names = {
+            "observables": f"observable{self.number + 1}",
+            "integrals": f"integral{self.number + 1}",
+        }
+        return f"{names.get(self.kind, self.kind)}({self.order})"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A step's FORM code, the expressions that it leaves, and the last order of input it reads."""
+
+    stage: str
+    order: int
+    body: str
+    saves: Sequence[str]
+    reads: int
+    output: Output | None = None
+
+
+class Composer:
+    """Renders a schedule, which calls `use`, `step` and `export`, and assembles what it asked for."""
+
+    def __init__(
+        self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]
+    ) -> None:
+        """`factors` gives, for each kind of output, its offset in powers of α and its unit."""
+        self.drafts: list[Draft] = []
+        self.modules: dict[str, Any] = {}
+        self._factors = factors
+        self.context = {**context, "use": self.use, "step": self._step, "export": self._export}
+
+    def schedule(self, template: str) -> None:
+        _environment().get_template(f"{template}.frm.j2").render(self.context)
+
+    def use(self, algorithm: str) -> Any:
+        if algorithm not in self.modules:
+            template = _environment().get_template(f"algorithms/{algorithm}.frm.j2")
+            module = template.make_module(self.context)
+            for needed in getattr(module, "needs", ()):
+                self.use(needed)
+            self.modules[algorithm] = module
+        return self.modules[algorithm]
+
+    def preamble(self, algebras: Sequence[str], libraries: Sequence[str], **context: object) -> str:
+        folder, render = shipped("form_scripts") / "procedures", self._render
+        sections = [
+            *((folder / f"{name}.h").read_text(encoding="ascii") for name in libraries),
+            *(str(module.procedures()) for module in self.modules.values()),
+            *(render(f"algebras/{name}", context) for name in algebras),
+        ]
+        trimmed = [section.strip("\n") for section in sections]
+        return render(
+            "program",
+            {
+                **context,
+                "sections": trimmed,
+                "version": __version__,
+                "needs_liouville": "resolvent" in self.modules,
+            },
+        )
+
+    def program(
+        self, preamble: str, identity: Callable[[int], str], **sizes: int
+    ) -> tuple[Program, dict[str, Output]]:
+        """The program, and the output of each step that has one. `identity(n)` must tell apart any
+        two runs whose steps could differ while reading input through order n."""
+        forms = _step_forms()
+        steps, outputs = [], {}
+        for draft in self.drafts:
+            described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
+            key = sha256(described.encode()).hexdigest()[:20]
+            compute, restore = forms.compute(draft, key), forms.restore(draft, key)
+            steps.append(Step(key, draft.stage, draft.order, str(compute), str(restore)))
+            if draft.output:
+                outputs[key] = draft.output
+        return Program(preamble, tuple(steps), **sizes), outputs
+
+    def plain_steps(self) -> str:
+        return "".join(str(_step_forms().plain(draft)) for draft in self.drafts) + ".end\n"
+
+    def _render(self, template: str, context: Mapping[str, object]) -> str:
+        return _environment().get_template(f"{template}.frm.j2").render({**self.context, **context})
+
+    def _step(
+        self,
+        stage: str,
+        order: int,
+        saves: Sequence[str],
+        caller: Callable[[], str],
+        reads: int = 0,
+    ) -> str:
+        body = "\n".join(line.strip() for line in caller().splitlines() if line.strip())
+        self.drafts.append(Draft(stage, order, body, tuple(saves), max(order, reads)))
+        return ""
+
+    def _export(self, kind: str, series: str, order: int, number: int = 0) -> str:
+        offset, unit = self._factors[kind]
+        body = f"#call export({series}{order},{order + offset},{unit})"
+        output = Output(kind, number, order)
+        self.drafts.append(Draft("Writing", order, body, ("Out",), order + offset, output))
+        return ""
+
+
+def _shift(weights: Sequence[int], times: int = 1, letters: str = "Bb") -> str:
+    """The arguments of FORM's count that give times × weights·(m − n)."""
+    return ",".join(
+        f"{letter}{mode},{times * weight * (-1) ** k}"
+        for mode, weight in enumerate(weights, 1)
+        if weight
+        for k, letter in enumerate(letters)
+    )
+
+
+def _comment(text: str) -> str:
+    """Users' names may label a program, but with nothing that FORM or its preprocessor acts on."""
+    return re.sub(r"[^A-Za-z0-9_ ()+*/^.,:=-]", "?", text)[:200]
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(shipped("templates")),
+        undefined=jinja2.StrictUndefined,
+        extensions=["jinja2.ext.do"],
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "shift": _shift,
+        "comment": _comment,
+        "wrap": lambda text: "\n    ".join(
+            textwrap.wrap(
+                text.replace(",", ", "), 90, break_long_words=False, break_on_hyphens=False
+            )
+        ),
+    }
+    return environment
+
+
+@cache
+def _step_forms() -> Any:
+    template = _environment().get_template("step.frm.j2")
+    return template.make_module({"END_MARK": END_MARK, "STEP_MARK": STEP_MARK})
+
+
+@cache
+def _source_digest() -> str:
+    """A checkpoint is only ever read back by the FORM code that wrote it."""
+    files = [
+        *shipped("templates").rglob("*.frm.j2"),
+        *shipped("form_scripts").glob("procedures/*.h"),
+    ]
+    return sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()

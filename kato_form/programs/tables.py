@@ -1,0 +1,73 @@
+"""FORM tables of one-mode Moyal products, for [b, B] = 2. They fill the tables of mode `j'."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from math import comb, perm
+
+from flint import fmpz_poly
+
+MAX_PRODUCT_ENTRIES = 120_000
+
+
+@dataclass(frozen=True)
+class Tables:
+    ranges: str
+    fills: str
+
+
+def monomials(degree: int, step: int) -> list[tuple[int, int]]:
+    return [(m, total - m) for total in range(0, degree + 1, step) for m in range(total + 1)]
+
+
+def product_table(lefts: Collection[tuple[int, int]], degree: int, step: int) -> Tables | None:
+    """Even and Odd, for each left monomial and all right ones up to a total degree.
+
+    Degrees are multiples of `step`. Gives None if the table would be too large.
+    """
+    rights = {size: monomials(degree - size, step) for size in {m + n for m, n in lefts}}
+    if sum(len(rights[m + n]) for m, n in lefts) > MAX_PRODUCT_ENTRIES:
+        return None
+    lines = []
+    for m, n in sorted(lefts):
+        for r, s in rights[m + n]:
+            weights = (_contractions(n, r, 1) * _contractions(m, s, -1)).coeffs()
+            terms = [
+                f"{'+' if weight > 0 else ''}{weight}{_monomial(m + r - k, n + s - k)}"
+                if weight
+                else ""
+                for k, weight in enumerate(weights)
+            ]
+            lines.append(f"Fill Even`j'({m},{n},{r},{s})={''.join(terms[::2])};")
+            lines.append(f"Fill Odd`j'({m},{n},{r},{s})={''.join(terms[1::2]) or 0};")
+    left = max(max(pair) for pair in lefts)
+    return Tables(f"0:{left},0:{left},0:{degree},0:{degree}", "\n".join(lines))
+
+
+def pass_tables(left_degree: int, degree: int) -> Tables:
+    """Lower and Raise: the two independent halves of a product."""
+    lines = []
+    for left in range(left_degree + 1):
+        for right in range(degree - left + 1):
+            for name, sign, x, y in (("Lower", 1, "c", "B"), ("Raise", -1, "B", "b")):
+                terms = "".join(
+                    f"{int(weight):+d}{'*odd' * (k % 2)}*{x}`j'^{left - k}*{y}`j'^{right - k}"
+                    for k, weight in enumerate(_contractions(left, right, sign).coeffs())
+                )
+                lines.append(f"Fill {name}`j'({left},{right})={terms};")
+    return Tables(f"0:{left_degree},0:{degree}", "\n".join(lines))
+
+
+@cache
+def _contractions(left: int, right: int, sign: int) -> fmpz_poly:
+    """The ways to contract k of `left` operators with k of `right`, as a polynomial in k's marker."""
+    return fmpz_poly(
+        [sign**k * comb(left, k) * perm(right, k) for k in range(min(left, right) + 1)]
+    )
+
+
+@cache
+def _monomial(m: int, n: int) -> str:
+    return "".join(f"*{x}`j'^{power}" for x, power in (("B", m), ("b", n)) if power)

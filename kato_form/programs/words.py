@@ -1,0 +1,35 @@
+"""The programs that derive abstract formulas, as words in P, S and L."""
+
+from __future__ import annotations
+
+from kato_form.errors import InputError
+from kato_form.programs.program import Program
+from kato_form.programs.rendering import Composer, Output
+from kato_form.programs.request import FORMULAS
+
+# What makes each formula the z^0 term of a Z-table.
+_SEEDS = {"generator": "1", "pseudoinverse": "1", "projector": "-z", "nilpotent": "-z^2"}
+
+
+def plan_formula(name: str, order: int) -> tuple[Program, dict[str, Output]]:
+    if name not in FORMULAS:
+        raise InputError(f"unknown formula {name!r}: choose from {', '.join(FORMULAS)}")
+    if isinstance(order, bool) or not isinstance(order, int) or order < 0:
+        raise InputError(f"the order must be a whole number, 0 or more, not {order!r}")
+    context = {"order": order, "orders": range(1, order + 1), "period": 1, "pole_spacing": 1}
+    composer = Composer(context, {"hamiltonian": (0, "1"), "image": (0, "1")})
+    if name == "hamiltonian":
+        composer.use("projector").steps()
+        series, first = "Slope", "operand"
+    else:
+        composer.schedule("formula")
+        series, first = "Seed", f"{_SEEDS[name]}*operand"
+    inputs = [(f"{series}{n}", "0" if n else first) for n in range(order + 1)]
+    preamble = composer.preamble(
+        ["words"],
+        ["superoperators"],
+        title=f"The {name} to order {order}",
+        inputs=inputs,
+        drop_vanishing=name == "hamiltonian",
+    )
+    return composer.program(preamble, lambda _: name, expression_bytes=400 * 4**order)
