@@ -54,6 +54,6 @@ def command(
         named = build_system(source, result.order, kind=kind, parameters=fixed)
         result = replace(result, system=named)
     report = verify(substituted(result, values), thorough=thorough, seed=seed)
-    click.echo(str(report).encode(), err=not report.passed)
+    click.echo(str(report).encode())
     if not report.passed:
         raise SystemExit(1)

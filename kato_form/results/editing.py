@@ -10,20 +10,20 @@ from operator import mul
 from kato_form.errors import InputError
 from kato_form.operators import Scalar, ScalarLike, Series
 from kato_form.operators.evaluation import to_ball
-from kato_form.results.reach import degree_bounds, level_shifts
+from kato_form.results.reach import labelling, level_shifts
 from kato_form.results.result import Result
-from kato_form.systems.lattice import rational_coordinates
+from kato_form.systems.lattice import rational_coordinates, short_resonances
 from kato_form.systems.scalars import parse_scalar
 from kato_form.systems.system import System
 
 
 def truncated(result: Result, order: int) -> Result:
-    """The result that a run to this lower order gives."""
+    """The result through a lower order. Its system stays whole, since that fixes the blocks."""
     if not 0 <= order <= result.order:
         raise InputError(f"the result has orders 0 to {result.order}, not {order}")
     cut = mapped(result, lambda series: series.truncated(order))
     generator = None if cut.generator is None else cut.generator.truncated(order - 1)
-    return replace(cut, order=order, generator=generator)
+    return replace(cut, order=order, generator=generator, system=result.system)
 
 
 def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Result:
@@ -123,11 +123,15 @@ def _check_levels(system: System, unperturbed: Series, order: int) -> None:
     if tuple(frequencies) == system.frequencies:
         return
     _, shares = rational_coordinates(frequencies)
-    for shift in level_shifts(
-        lambda state: tuple(sum(map(mul, row, state)) for row in shares),
-        system.size,
-        max(degree_bounds(system, order)[1:], default=0),
-    ):
-        if any(sum(map(mul, charge, shift)) for charge in system.charges):
+    degree = system.degree_growth[order] + 2 if order else 0
+    shifts = list(
+        level_shifts(lambda n: tuple(sum(map(mul, row, n)) for row in shares), system.size, degree)
+    )
+    if system.resonances:
+        # Joined to a declared resonance, even a longer one would change what a run keeps.
+        shifts += short_resonances(frequencies, system.degree_bound)
+    label = labelling(system)
+    for shift in sorted(shifts, key=lambda shift: sum(map(abs, shift))):
+        if any(label(shift)):
             vector = ",".join(map(str, shift))
             raise InputError(f"the frequencies get the resonance {vector}, {advice}")

@@ -240,11 +240,7 @@ def sympy_source(contents: Contents) -> str:
 def mathematica_source(contents: Contents) -> str:
     """Assignments for `Get`, with ** between ladder operators that do not commute."""
     language = _Mathematica(contents)
-    comments = ("".join(map(ascii_name, comment)) for comment in language.comments())
-    # Comments nest, so their text may neither open nor close one.
-    lines = [
-        f"(* {c.replace('(*', '( *').replace('*)', '* )')} *)".replace("\\", "/") for c in comments
-    ]
+    lines = [f"(* {_plain(comment)} *)" for comment in language.comments()]
     for section in contents.sections:
         label = "".join(
             c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
@@ -259,7 +255,7 @@ def mathematica_source(contents: Contents) -> str:
 def form_program(contents: Contents) -> str:
     """A program that prints each series, or that only defines them if INCLUDED is defined."""
     language = _Form(contents)
-    lines = [f"* {''.join(map(ascii_name, comment))}" for comment in language.comments()]
+    lines = [f"* {_plain(comment)}" for comment in language.comments()]
     lines.append("* den(x) is 1/x, pow(x,r) is x^r, and sqrthbar^2 is hbar.")
     symbols = ["alpha", *(() if contents.is_matrix else ("hbar", "sqrthbar"))]
     lines.append(f"Symbols {', '.join([*symbols, *language.parameters.values()])};")
@@ -273,13 +269,19 @@ def form_program(contents: Contents) -> str:
             name = language.fresh(
                 {"observables": "O", "integrals": "I"}.get(section.kind, "") + name
             )
-            lines.append(f"* {section.kind}: {''.join(map(ascii_name, one_line(section.name)))}")
+            lines.append(f"* {section.kind}: {_plain(section.name)}")
         lines.append(f"Local {name} = 0")
         for order, operator in enumerate(section.series):
             lines += [f"  + alpha^{order}*(", language.operator(operator), "  )"] * bool(operator)
         lines[-1] += ";"
     lines += [".sort", "", "#ifndef `INCLUDED'", "Print +s;", ".end", "#endif"]
     return "\n".join(lines) + "\n"
+
+
+def _plain(comment: str) -> str:
+    """ASCII that stays a comment: FORM's go on after a backslash, and Mathematica's nest."""
+    text = "".join(map(ascii_name, one_line(comment)))
+    return text.replace("\\", "/").replace("(*", "( *").replace("*)", "* )")
 
 
 def _is_named(section: Section) -> bool:

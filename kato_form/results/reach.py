@@ -1,27 +1,27 @@
-"""How far a perturbation series can reach: its highest degrees, and the resonances within them."""
+"""Fock states, the blocks that they fall into, and the resonances within reach of a series."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from itertools import combinations, combinations_with_replacement
+from operator import mul
 
+from kato_form.systems.lattice import congruences
 from kato_form.systems.system import System
 
 State = tuple[int, ...]
 
 
-def degree_bounds(system: System, order: int) -> list[int]:
-    """For each order, a degree that no term of the effective Hamiltonian can exceed."""
-    own = [max((key.degree for key in h.terms), default=0) for h in system.hamiltonian]
-    for n, free in zip(range(1, len(own)), system.uniqueness or (), strict=False):
-        own[n] = max([own[n], *(key.degree for key in free.terms)])
-    bounds = [2]
-    for n in range(1, order + 1):
-        # A commutator loses at least two ladder operators.
-        nested = [own[k] + bounds[n - k] - 2 for k in range(1, n) if own[k] and bounds[n - k]]
-        bounds.append(max([own[n], *nested]))
-    return bounds
+def labelling(system: System) -> Callable[[State], tuple[int, ...]]:
+    """A label that is equal for Fock states of one block, and all zero for a shift that P keeps."""
+    charges = system.charges
+    kept = system.kept_shifts(system.degree_bound) if system.resonances else ()
+    periodic = congruences(kept, system.size) if kept else []
+    return lambda state: (
+        *(sum(map(mul, row, state)) for row in charges),
+        *(sum(map(mul, row, state)) % modulus for row, modulus in periodic),
+    )
 
 
 def states_up_to(quanta: int, modes: int) -> Iterator[State]:

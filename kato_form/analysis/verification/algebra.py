@@ -13,6 +13,7 @@ from flint import fmpq_mat, fmpq_mpoly_ctx
 
 from kato_form.analysis.verification.numbers import Graded, Root
 from kato_form.operators import AnyOperator, Scalar
+from kato_form.results.reach import labelling
 from kato_form.systems.system import System
 
 # The work of one call into FLINT, in units of one product of two terms.
@@ -106,6 +107,10 @@ class MatrixAlgebra(Algebra):
 class WickAlgebra(Algebra):
     """Polynomials in a† and then a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
 
+    def __init__(self, system: System, unperturbed: System) -> None:
+        super().__init__(system, unperturbed)
+        self._label = cache(labelling(system))
+
     def _key(self, key: Any) -> tuple[int, ...]:
         return (*key.create, *key.annihilate)
 
@@ -136,8 +141,7 @@ class WickAlgebra(Algebra):
         return tuple(map(sub, key, key[self.system.size :]))
 
     def _keeps(self, key: tuple[int, ...]) -> bool:
-        shift = self._shift(key)
-        return not any(sum(map(mul, charge, shift)) for charge in self.system.charges)
+        return not any(self._label(self._shift(key)))
 
     def _gap(self, shift: tuple[int, ...]) -> Scalar:
         return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))

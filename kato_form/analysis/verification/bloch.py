@@ -24,8 +24,8 @@ Wave = dict[Block, Graded]
 class SplitBlock(Exception):
     """A state is resonant with the home block, by a longer shift than any that was listed."""
 
-    def __init__(self, home: Block, other: Block) -> None:
-        self.shift = tuple(m - n for m, n in zip(home.states[0], other.states[0], strict=True))
+    def __init__(self, inside: Sequence[int], outside: Sequence[int]) -> None:
+        self.shift = tuple(m - n for m, n in zip(inside, outside, strict=True))
 
 
 def kato_block(hamiltonian: Sequence[Couplings], home: Block) -> list[Graded]:
@@ -78,9 +78,11 @@ def _reach(hamiltonian: Sequence[Couplings], home: Block) -> list[set[Block]]:
     for n in range(1, (len(hamiltonian) + 1) // 2):
         steps = (hamiltonian[k](b, False) for k in range(1, n + 1) for b in reach[n - k])
         reach.append(reach[-1].union(*steps))
-    for block in reach[-1]:
-        if block is not home and block.label == home.label:
-            raise SplitBlock(home, block)
+    for block in reach[-1] - {home} if isinstance(home.states[0], tuple) else ():
+        if block.label == home.label:
+            raise SplitBlock(home.states[0], block.states[0])
+        if shared := [energy for energy in block.levels if energy in home.levels]:
+            raise SplitBlock(home.levels[shared[0]], block.levels[shared[0]])
     return reach
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from operator import mul
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -18,8 +17,8 @@ from kato_form.analysis.verification.spectrum import (
 )
 from kato_form.analysis.verification.states import FockSpace, MatrixSpace, Space
 from kato_form.analysis.verification.transform import TRANSFORMS
-from kato_form.operators import AnyOperator, Entry, I, Series
-from kato_form.results.reach import degree_bounds, level_shifts, states_up_to
+from kato_form.operators import AnyOperator, I, Series
+from kato_form.results.reach import labelling, level_shifts, states_up_to
 from kato_form.results.result import Result
 from kato_form.systems.system import System
 
@@ -31,12 +30,12 @@ def check_shape(result: Result, system: System, report: Report) -> None:
     """These need no values for the parameters."""
     if result.hamiltonian[0] != system.hamiltonian[0]:
         report.fail(0, "it is not the system's H0")
-    bounds = [] if system.is_matrix else degree_bounds(system, result.order)
+    is_inside_a_block = _block_test(system)
     for order, operator in enumerate(result.hamiltonian):
         for key in operator.terms:
-            if not _is_inside_a_block(key, system):
+            if not is_inside_a_block(key):
                 report.fail(order, f"the term {_term(operator, key)} couples different blocks")
-            elif bounds and key.degree > bounds[order]:
+            elif not system.is_matrix and key.degree > system.degree_growth[order] + 2:
                 report.fail(order, f"the term {_term(operator, key)} has too high a degree")
     for name, series in (("Hamiltonian", result.hamiltonian), ("generator", result.generator)):
         for order, operator in enumerate(series or ()):
@@ -54,8 +53,8 @@ def check_states(
         space: Space = MatrixSpace(system, sampled)
         _compare_blocks(result, sampled, space, range(system.size), "", report, random)
         return
-    degree = max(degree_bounds(system, report.highest_open_order))
-    shifts = list(level_shifts(FockSpace(system, sampled, ()).label, system.size, degree))
+    degree = system.degree_growth[report.highest_open_order] + 2
+    shifts = list(level_shifts(labelling(system), system.size, degree))
     # A term of this degree has at most half as many ladder operators on one of its sides.
     seeds = list(states_up_to(degree // 2, system.size))
     extent = f", with every state of up to {degree // 2} quanta"
@@ -175,10 +174,11 @@ def _coverage(sizes: list[int], extent: str, rotated: int, unresolved: int) -> I
         )
 
 
-def _is_inside_a_block(key: Any, system: System) -> bool:
-    if isinstance(key, Entry):
-        return system.block_labels[key.row] == system.block_labels[key.column]
-    return not any(sum(map(mul, charge, key.shift)) for charge in system.charges)
+def _block_test(system: System) -> Callable[[Any], bool]:
+    if system.is_matrix:
+        return lambda key: system.block_labels[key.row] == system.block_labels[key.column]
+    label = labelling(system)
+    return lambda key: not any(label(key.shift))
 
 
 def _term(operator: AnyOperator, key: Any) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 
 from kato_form.analysis.verification.numbers import Graded, matrix
 from kato_form.operators import AnyOperator, Scalar
-from kato_form.results.reach import State
+from kato_form.results.reach import State, labelling
 from kato_form.systems.system import System
 
 LARGEST_BLOCK = 2000
@@ -37,7 +37,8 @@ class Block:
         self.label = space.label(states[0])
         self.energies = [space.energy(state) for state in states]
         self.norms = [space.norm(state) for state in states]
-        self.is_degenerate = all(energy == self.energies[0] for energy in self.energies)
+        self.levels = dict(zip(self.energies, states, strict=True))
+        self.is_degenerate = len(self.levels) == 1
 
 
 class Space(ABC):
@@ -121,10 +122,11 @@ class FockSpace(Space):
     def __init__(self, system: System, unperturbed: System, shifts: Sequence[State]) -> None:
         """A block is all that the resonant `shifts` connect."""
         super().__init__(system, unperturbed)
+        self._label = labelling(system)
         self._shifts = [*shifts, *(tuple(-n for n in shift) for shift in shifts)]
 
     def label(self, state: State) -> Hashable:
-        return tuple(sum(map(mul, charge, state)) for charge in self.system.charges)
+        return self._label(state)
 
     def energy(self, state: State) -> Scalar:
         return Scalar.sum(map(mul, self.unperturbed.frequencies, state))
