@@ -11,7 +11,7 @@ from kato_form.errors import InputError
 from kato_form.operators import I, Scalar
 from kato_form.operators.evaluation import call
 from kato_form.operators.ratio import Ratio
-from kato_form.systems.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TERMS
+from kato_form.systems.limits import MAX_DIGITS, MAX_EXPONENT, MAX_ROOT_DIGITS, MAX_TERMS
 from kato_form.systems.numerics import is_hidden_zero
 
 FUNCTIONS = ("cos", "sin", "tan", "exp", "log", "cosh", "sinh", "tanh")
@@ -52,6 +52,8 @@ def power(base: Scalar, exponent: Fraction) -> Scalar:
     if not base:
         return base ** (exponent if exponent <= 0 else 1)
     terms, bits = measure(base)
+    if exponent.denominator != 1 and bits > MAX_ROOT_DIGITS * 10 // 3:
+        raise InputError(f"a number under a root may have at most {MAX_ROOT_DIGITS} digits")
     whole = abs(int(exponent))
     spread = 1 if whole <= 1 or not base.parameters else comb(whole + terms - 1, whole)
     if len(base.parts) > 1 and (exponent < 0 or whole > 1):

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.systems.functions import measure
+from kato_form.systems.functions import measure, power
 from kato_form.systems.numerics import is_never_positive
 from kato_form.systems.ordered import Polynomial, Word
 from kato_form.systems.reader import LINEAR_TERM, Reader
@@ -91,7 +91,7 @@ class _Harmonic:
         )
         self.reader.parameters.positive |= (kinetic / potential).parameters
         try:
-            return (potential / kinetic) ** Fraction(-1, 2)
+            return power(potential / kinetic, Fraction(-1, 2))
         except InputError as error:
             self._refuse(position, f"the frequency of mode {mode + 1} has no exact form: {error}")
 

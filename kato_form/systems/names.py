@@ -64,13 +64,10 @@ def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Modes:
     """Find the modes of a Hamiltonian. Names in `fixed` have values, so they are parameters."""
     names = tree.names()
     readings = {name: found for name in names if (found := _reading(name))}
-    notes = []
-    if not _creates(tree, readings):
-        # Without a†, no Hermitian operator holds a: it is the a of exp(-a*q).
-        plain = [name for name, found in readings.items() if found.generator.is_ladder]
-        readings = {name: found for name, found in readings.items() if name not in plain}
-        if free := [name for name in plain if name not in fixed]:
-            notes.append(f"With no creation operator, {', '.join(free)} is read as a parameter.")
+    plain = _unpaired(tree, readings)
+    readings = {name: found for name, found in readings.items() if name not in plain}
+    free = [name for name in plain if name not in fixed]
+    notes = [f"Read as parameters, not as operators: {', '.join(free)}."] if free else []
     valued = {name: readings.pop(name) for name in list(readings) if name in fixed}
     if readings.keys() & {"x", "p", "q", "px", "p_x"} == {"x", "p"}:
         readings["x"] = _Reading(Generator("q", 0), "single")
@@ -132,6 +129,18 @@ def _reading(name: str) -> _Reading | None:
             Generator(letter, int(match[2] or 1) - 1), "indexed" if match[2] else "single"
         )
     return None
+
+
+def _unpaired(tree: Node, readings: Mapping[str, _Reading]) -> list[str]:
+    """Names that lack the partner that an operator would need: the a of exp(-a*q), or an x0."""
+    zeroth = {found.generator.letter for found in readings.values() if found.generator.mode < 0}
+    creates = _creates(tree, readings)
+    counts_from_zero = {"q", "p"} <= zeroth or (creates and "a" in zeroth)
+    return [
+        name
+        for name, (generator, _) in readings.items()
+        if (generator.is_ladder and not creates) or (generator.mode < 0 and not counts_from_zero)
+    ]
 
 
 def _creates(tree: Node, readings: Mapping[str, _Reading]) -> bool:

@@ -46,7 +46,7 @@ def sample(value: Scalar, bits: int = _BITS) -> Any:
 
 
 def is_hidden_zero(value: Scalar) -> bool:
-    return is_opaque(value) and bool(sample(value).contains(0))
+    return is_opaque(value) and (ball := sample(value)).is_finite() and bool(ball.contains(0))
 
 
 def hidden_relation(values: Sequence[Scalar]) -> Vector | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from math import inf
 from typing import Any
 
 from kato_form.errors import InputError
@@ -12,7 +13,7 @@ from kato_form.systems.harmonic import mode_scales
 from kato_form.systems.names import Modes, hamiltonian_modes, operator_modes
 from kato_form.systems.ordered import Algebra, Word
 from kato_form.systems.parameters import Parameters
-from kato_form.systems.reader import Reader
+from kato_form.systems.reader import Orders, Reader
 from kato_form.systems.scalars import parse_coefficient
 from kato_form.systems.system import System
 from kato_form.systems.tree import Node
@@ -24,6 +25,9 @@ def oscillator_system(
 ) -> System:
     names = tree.names()
     modes = hamiltonian_modes(tree, parameters.values)
+    for parameter, value in parameters.values.items():
+        if operators := value.parameters & modes.generators.keys():
+            raise InputError(f"the value of {parameter} cannot hold the operator {min(operators)}")
     used = modes.used(tree)
     ladder = _ladder_modes(modes, tree)
     has_hbar = "hbar" not in parameters.values and ("hbar" in names or not any(ladder))
@@ -100,14 +104,14 @@ def hamiltonian_part(system: System, node: Node) -> Series | None:
 
 
 def _as_expansion(series: Series, *, exact: bool) -> Expansion:
-    terms = {
+    terms: Orders = {
         k: {Word(int(2 * hbar), up, down): v for (hbar, up, down), v in operator.terms.items()}
         for k, operator in enumerate(series)
         if operator.terms
     }
     if any((2 * key.hbar).denominator != 1 for operator in series for key in operator.terms):
         raise InputError("hbar may stand only in whole and half-integer powers")
-    return Expansion(dict(terms.items())) if exact else Expansion(dict(terms.items()), len(series))
+    return Expansion(terms, inf if exact else len(series))
 
 
 def _ladder_modes(modes: Modes, tree: Node) -> tuple[bool, ...]:

@@ -20,7 +20,8 @@ from kato_form.systems.scalars import rational_exponent, scalar_value
 from kato_form.systems.tree import Node, PlacedError
 
 Orders = dict[Exponent, Polynomial]
-_ATTEMPTS = 6
+_ATTEMPTS = 12
+_DEEPEST_CANCELLATION = 30
 
 
 class _NoLeadingTermError(PlacedError):
@@ -48,10 +49,12 @@ class Reader:
         offset = 2 * self.by_degree
         depth = needed = order + 1 + offset
         failure = tree.error(f"this cannot be expanded as far as order {order}")
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS):
             try:
                 series = self._value(tree, Arithmetic(self.algebra, depth))
             except _NoLeadingTermError as error:
+                if depth > 2 * needed + _DEEPEST_CANCELLATION:
+                    raise
                 failure, depth = error, depth + max(4, depth // 2)
                 continue
             if series.known >= needed:
@@ -59,7 +62,7 @@ class Reader:
                 if self.by_degree and (constant := terms.pop(-2, None)):
                     terms[0] = collected([*constant.items(), *terms.get(0, {}).items()])
                 return self._classical_limit(terms) if self.algebra.classical else terms
-            depth += ceil(needed - series.known)
+            depth += ceil(needed - series.known) << attempt
             if depth > 4 * MAX_ORDER:
                 break
         raise failure
@@ -168,7 +171,9 @@ class Reader:
                 return arithmetic.function(node.value, first)
             case "dagger":
                 inner = node.children[0]
-                if inner.kind == "name" and inner.value in self.parameters.seen - {"I"}:
+                # SymPy conjugates parameters by itself, but a typed b† means another mode.
+                typed = inner.kind == "name" and isinstance(inner.place.text, str)
+                if typed and inner.value in self.parameters.seen - {"I"}:
                     raise InputError(
                         f"{inner.value} is a real parameter: ladder operators are a, or a1, a2, ..."
                     )

@@ -29,7 +29,7 @@ def integers(value: object, what: str, example: str) -> Vector:
 
 def declared_resonances(given: Iterable[object] | str, size: int) -> tuple[Vector, ...]:
     """Each resonance once. A flat list of numbers is one resonance."""
-    items = [given] if isinstance(given, str) else list(given)
+    items: list[object] = [given] if isinstance(given, str) else list(given)
     if items and all(isinstance(item, numbers.Number) for item in items):
         items = [items]
     found: list[Vector] = []

@@ -34,7 +34,11 @@ _MATRIX_KEYS: dict[str, type | tuple[type, ...]] = {
     "higher_orders": list,
     "blocks": list,
 }
-_NOUNS = {str: "a string in quotes", list: "a list in [brackets]", dict: "a [table]"}
+_NOUNS: dict[type, str] = {
+    str: "a string in quotes",
+    list: "a list in [brackets]",
+    dict: "a [table]",
+}
 
 
 def built_in_systems() -> dict[str, Path]:
@@ -75,12 +79,10 @@ def read_system_file(path: Path) -> dict[str, Any]:
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError(f"{path} holds too long a number, or too deep a list") from None
     _check_keys(path, table, _KEYS, "")
-    if ("hamiltonian" in table) == ("matrix" in table):
-        for section in ("parameters", "observables", "integrals"):
-            _check_not_misplaced(path, table.get(section, {}), section)
-        raise InputError(f'{path} needs either hamiltonian = "..." or a [matrix] table')
     for section in ("parameters", "observables", "integrals"):
         _check_not_misplaced(path, table.get(section, {}), section)
+    if ("hamiltonian" in table) == ("matrix" in table):
+        raise InputError(f'{path} needs either hamiltonian = "..." or a [matrix] table')
     if (matrix := table.get("matrix")) is not None:
         _check_keys(path, matrix, _MATRIX_KEYS, " in [matrix]")
         for key in ("energies", "perturbation"):

@@ -1,207 +1,129 @@
-"""The force field in the log of a Gaussian 09 or 16 run with Freq=Anharmonic."""
+"""The force field of a Gaussian log, with each rotational constant matched to its axis."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import permutations
 from pathlib import Path
 
-from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.systems.force_fields.field import (
-    Axis,
-    ForceField,
-    Indices,
-    check_frequency,
-    fortran_number,
-)
-from kato_form.systems.limits import MAX_FORCE_FIELD_BYTES
-from kato_form.systems.text_files import read_text
+from kato_form.systems.force_fields.field import Axis, ForceField, Indices, fortran_number
+from kato_form.systems.force_fields.gaussian_log import Log
 
-_TITLES = {2: "QUADRATIC", 3: "CUBIC", 4: "QUARTIC"}
-_TABLE = "FORCE CONSTANTS IN NORMAL MODES"
-_ANALYSIS = "Second-order Perturbative Anharmonic Analysis"
-_LABEL = r"[0-9]{1,4}[a-e]?"
-_COUNT = re.compile(r"(\d+) \w+ derivatives larger|derivatives larger than \S+: ?(\d+)|^No .*deriv")
-_RELATIVE_TOLERANCE = 1e-3
+Zetas = dict[Indices, Scalar]
+# B = R/I in cm⁻¹, for a moment of inertia in atomic units.
+_RYDBERG = Fraction("109737.31568")
+_MOMENT = r"(-?\d*\.\d+D[-+]\d+)"
+_TOLERANCE = 1e-3
 
 
 def read_gaussian(path: Path, coriolis: bool) -> ForceField:
-    log = _Log(path)
-    frequencies = log.frequencies()
-    field = ForceField(frequencies, log.constants(3), log.constants(4))
+    log = Log(path)
+    field = ForceField(log.frequencies(), log.constants(3), log.constants(4))
     field.notes.append("Modes are numbered as in the log's anharmonic analysis.")
     if log.analyses > 1:
         field.warn(f"{path} holds {log.analyses} force fields: the last one is used.")
     if coriolis:
-        field.axes = log.axes()
-        log.compare_coriolis(field)
+        _add_coriolis(log, field)
     return field
 
 
-class _Log:
-    """The last anharmonic analysis in a log. Columns are told apart by spaces, not by widths."""
-
-    def __init__(self, path: Path) -> None:
-        text = read_text(path, MAX_FORCE_FIELD_BYTES, strict=False)
-        starts = [m.start() for m in re.finditer(_spaced(f"{_TITLES[2]} {_TABLE}"), text)]
-        if not starts:
-            raise InputError(
-                f"{path} holds no force field: it has no table of {_TITLES[2]} {_TABLE}. Give "
-                "the log of a Gaussian run with Freq=Anharmonic, or the folder of a CFOUR run"
+def _add_coriolis(log: Log, field: ForceField) -> None:
+    """Take the assignment of A, B and C that best gives the log's own Coriolis part of X."""
+    zetas, assignments = _zetas(log), _assignments(log)
+    if zetas is None or not assignments:
+        if zetas is not None or log.find("Coriolis Couplings along") is not None:
+            field.warn(
+                f"{log.path} has Coriolis couplings, but they or the rotational constants could "
+                "not be read. X will differ from Gaussian's."
             )
-        headings = [m.start() for m in re.finditer(_spaced(_ANALYSIS), text[: starts[-1]])]
-        start = max([0, *headings, *starts[-2:-1]])
-        self.path, self.analyses = path, len(starts)
-        self.offset = text.count("\n", 0, start) + 1
-        self.lines = [" ".join(line.split()) for line in text[start:].split("\n")]
-        self.modes: dict[str, int] = {}
+        return
+    printed = log.triangle(r"^Coriolis contributions to X Matrix") or {}
+    choices = [[Axis(*pair) for pair in zip(b, zetas, strict=True)] for b in assignments]
+    field.axes = min(choices, key=lambda axes: _misfit(axes, field.frequencies, printed))
+    if _misfit(field.axes, field.frequencies, printed) > _TOLERANCE:
+        field.warn(
+            f"The Coriolis couplings and rotational constants in {log.path} do not give the "
+            "Coriolis part of X that the log itself prints. Check the file."
+        )
 
-    def where(self, index: int) -> str:
-        return f"{self.path}, line {index + self.offset}"
 
-    def find(self, pattern: str) -> int | None:
-        """The index of the last line that holds the pattern."""
-        search = re.compile(pattern, re.IGNORECASE).search
-        return next((k for k in reversed(range(len(self.lines))) if search(self.lines[k])), None)
+def _misfit(
+    axes: Sequence[Axis], frequencies: Sequence[Scalar], printed: Mapping[Indices, Scalar]
+) -> float:
+    worst = 0.0
+    for (i, j), value in printed.items():
+        ratio = frequencies[i] / frequencies[j]
+        strength = Scalar.sum(a.constant * a.zeta.get((i, j), Scalar(0)) ** 2 for a in axes)
+        ours, theirs = float((strength * (ratio + 1 / ratio)).rational), float(value.rational)
+        worst = max(worst, abs(ours - theirs) / (1 + abs(theirs)))
+    return worst
 
-    def frequencies(self) -> list[Scalar]:
-        frequencies: list[Scalar] = []
-        for (first, second), value, where in self.rows(2):
-            if first != second or first in self.modes:
-                raise InputError(f"{where}: each normal mode must have just one frequency")
-            check_frequency(value, first, len(frequencies), where)
-            self.modes[first] = len(frequencies)
-            frequencies.append(value)
-        if not frequencies:
-            raise InputError(f"{self.path} lists no frequencies")
-        return frequencies
 
-    def constants(self, rank: int) -> dict[Indices, Scalar]:
-        found: dict[Indices, Scalar] = {}
-        for labels, value, where in self.rows(rank):
-            indices = tuple(sorted(self.mode(label, where) for label in labels))
-            if found.setdefault(indices, value) != value:
-                raise InputError(f"{where}: this constant was listed before, with another value")
-        return found
-
-    def mode(self, label: str, where: str) -> int:
-        if label not in self.modes:
-            raise InputError(f"{where}: mode {label} has no frequency")
-        return self.modes[label]
-
-    def rows(self, rank: int) -> Iterator[tuple[list[str], Scalar, str]]:
-        """The FI column of one table, checked against the count that closes it."""
-        title = f"{_TITLES[rank]} {_TABLE}"
-        if (start := self.find(title)) is None:
-            raise InputError(f"{self.path} has no table of {title}: did the run finish?")
-        # A wide negative number can touch the column before it.
-        row = re.compile(rf"((?:{_LABEL} ){{{rank - 1}}}{_LABEL})(?: |(?=-))(-?\d*\.\d+)[ *-].+")
-        count = 0
-        for index in range(start + 1, len(self.lines)):
-            line, where = self.lines[index], self.where(index)
-            if closing := _COUNT.search(line):
-                if count != (stated := int(closing[1] or closing[2] or 0)):
-                    raise InputError(f"{where}: the table has {count} rows, not these {stated}")
-                return
-            if match := row.fullmatch(line):
-                count += 1
-                yield match[1].split(), fortran_number(match[2], where), where
-            elif _TABLE in line or line.startswith("==="):
-                break
-            elif line[:1].isdigit():
-                raise InputError(f"{where}: expected {rank} modes and three numbers: {line[:70]}")
-        raise InputError(f"{self.where(start)}: the table of {title} is cut short")
-
-    def triangle(self, title: str) -> dict[Indices, Scalar] | None:
-        """The entries below the diagonal of a matrix that is printed five columns at a time."""
-        if (start := self.find(title)) is None:
+def _zetas(log: Log) -> list[Zetas] | None:
+    # The matrices have one more digit than the list, and no threshold.
+    matrices = [log.triangle(f"^Coriolis Couplings along the {axis} axis$") for axis in "xyz"]
+    if len(whole := [matrix for matrix in matrices if matrix is not None]) == 3:
+        return whole
+    if (start := log.find(r"Zeta\(I,J\)")) is None:
+        return None
+    zetas: dict[str, Zetas] = {axis: {} for axis in "xyz"}
+    for index in range(start + 1, len(log.lines)):
+        words, where = log.lines[index].lower().split(), log.where(index)
+        if words and words[0] not in zetas:
+            break
+        if len(words) == 4:
+            i, j = (log.mode(word, where) for word in words[1:3])
+            value = fortran_number(words[3], where)
+            zetas[words[0]][max(i, j), min(i, j)] = value if i > j else -value
+        elif words:
             return None
-        entries: dict[Indices, Scalar] = {}
-        columns: list[str] = []
-        for index in range(start + 1, len(self.lines)):
-            words, where = self.lines[index].split(), self.where(index)
-            if not words or words[0].startswith("--"):
-                continue
-            if all(word in self.modes for word in words):
-                columns = words
-            elif words[0] in self.modes and re.fullmatch(r"-?\d*\.\d+([DE][-+]\d+)?", words[1]):
-                for column, word in zip(columns, words[1:], strict=False):
-                    if self.modes[words[0]] > self.modes[column]:
-                        key = self.modes[words[0]], self.modes[column]
-                        entries[key] = fortran_number(word, where)
-            else:
-                break
-        size = len(self.modes)
-        return entries if len(entries) == size * (size - 1) // 2 else None
+    return list(zetas.values())
 
-    def axes(self) -> list[Axis] | None:
-        constants, listed = self.rotational_constants(), self.listed_zetas()
-        axes = []
-        for axis in "xyz":
-            # The matrices have one more digit than the list, and no threshold.
-            zeta = self.triangle(f"^Coriolis Couplings along the {axis} axis$")
-            if zeta is None and listed is not None:
-                zeta = listed[axis]
-            if zeta is None or axis not in constants:
-                return None
-            axes.append(Axis(constants[axis], zeta))
-        return axes
 
-    def listed_zetas(self) -> dict[str, dict[Indices, Scalar]] | None:
-        if (start := self.find(r"Zeta\(I,J\)")) is None:
-            return None
-        zetas: dict[str, dict[Indices, Scalar]] = {axis: {} for axis in "xyz"}
-        for index in range(start + 1, len(self.lines)):
-            words, where = self.lines[index].lower().split(), self.where(index)
-            if len(words) == 4 and words[0] in zetas:
-                i, j = (self.mode(word, where) for word in words[1:3])
-                value = fortran_number(words[3], where)
-                zetas[words[0]][max(i, j), min(i, j)] = value if i > j else -value
-            elif words:
-                break
-        return zetas
+def _assignments(log: Log) -> list[Sequence[Scalar]]:
+    """The ways that the rotational constants may go with x, y and z, the likeliest first.
 
-    def rotational_constants(self) -> dict[str, Scalar]:
-        """The equilibrium A, B and C by Cartesian axis. Which is which varies from run to run."""
-        start = self.find(r"^Rotational Constants \(in cm\^?-1\)")
-        table = "" if start is None else " ".join(self.lines[start : start + 12]).split("MHz")[0]
-        values = dict(re.findall(r"\b([ABC])e= ?(\d+\.\d+)", table))
+    In Gaussian 09 the printed representation need not be that of the ζ matrices. The moments of
+    inertia in the input for POLYMODE are.
+    """
+    constants = _equilibrium_constants(log)
+    pattern = rf"^{_MOMENT}, ?{_MOMENT}, ?{_MOMENT} ?/"
+    if (index := log.find(pattern)) is not None:
+        (words,) = re.findall(pattern, log.lines[index], re.IGNORECASE)
+        moments = [fortran_number(word, log.where(index)).as_fraction() for word in words]
+        # A linear molecule does not rotate about its own axis.
+        rough = [
+            _RYDBERG / m if m > max(moments) / 10**6 and m > 0 else Fraction(0) for m in moments
+        ]
+        return [[_sharpened(value, constants) for value in rough]]
+    if len(constants) == 3:
         for pattern in (
             r"I([xyz]) [<=] I([xyz]) [<=] I([xyz])",
             r"\bAa?\(([xyz])\) Ba?\(([xyz])\) Ca?\(([xyz])\)",
         ):
-            if len(values) == 3 and (index := self.find(pattern)) is not None:
-                (axes,) = re.findall(pattern, self.lines[index], re.IGNORECASE)
-                return {
-                    axis.lower(): fortran_number(values[letter], self.where(index))
-                    for axis, letter in zip(axes, "ABC", strict=True)
-                }
-        return {}
-
-    def compare_coriolis(self, field: ForceField) -> None:
-        """Check the reading of ζ and B against the log's own Coriolis part of X."""
-        printed = self.triangle(r"^Coriolis contributions to X Matrix") or {}
-        if field.axes is None:
-            if self.find("Coriolis couplings") is not None and len(self.modes) > 1:
-                field.warn(
-                    f"{self.path} speaks of Coriolis couplings, but they or the three rotational "
-                    "constants could not be read. X will differ from Gaussian's."
-                )
-            return
-        for (i, j), value in printed.items():
-            ratio = field.frequencies[i] / field.frequencies[j]
-            strength = Scalar.sum(
-                a.constant * a.zeta.get((i, j), Scalar(0)) ** 2 for a in field.axes
-            )
-            ours, theirs = float(strength * (ratio + 1 / ratio)), float(value)
-            if abs(ours - theirs) > _RELATIVE_TOLERANCE * (1 + abs(theirs)):
-                field.warn(
-                    f"The Coriolis part of X({i + 1},{j + 1}) is {ours:.6g} by the constants in "
-                    f"{self.path}, but the log itself gives {theirs:.6g}."
-                )
-                return
+            if (index := log.find(pattern)) is not None:
+                axes = re.findall(pattern, log.lines[index].lower(), re.IGNORECASE)[0]
+                if sorted(axes) == list("xyz"):
+                    return list(permutations([constants[axes.index(axis)] for axis in "xyz"]))
+    return []
 
 
-def _spaced(phrase: str) -> str:
-    return phrase.replace(" ", r"\s+")
+def _sharpened(rough: Fraction, constants: Sequence[Scalar]) -> Scalar:
+    """The printed constant that a six-digit value stands for, or else that value."""
+    nearest = min(constants, key=lambda b: abs(b.as_fraction() - rough), default=None)
+    if nearest is not None and abs(nearest.as_fraction() - rough) < rough / 10**4:
+        return nearest
+    return Scalar(round(rough, 7))
+
+
+def _equilibrium_constants(log: Log) -> list[Scalar]:
+    """Ae, Be and Ce in cm⁻¹, or those of them that the log prints."""
+    if (start := log.find(r"^Rotational Constants \(in cm\^?-1\)")) is None:
+        return []
+    table = " ".join(log.lines[start : start + 12]).split("MHz")[0]
+    return [
+        fortran_number(w, log.where(start)) for w in re.findall(r"\b[ABC]e= ?(\d+\.\d+)", table)
+    ]

@@ -1,0 +1,34 @@
+"""A coupling and the denominator that divides it, in floating point."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from kato_form.errors import InputError
+from kato_form.operators import Scalar
+from kato_form.systems.lattice import Vector
+
+# A denominator is small below this share of the level spacing.
+CLOSE = 0.1
+
+
+class Hazard(NamedTuple):
+    """`subject` is a shift of quanta, or two rows of a matrix."""
+
+    subject: Vector
+    gap: float
+    coupling: float
+    order: int
+
+    @property
+    def ratio(self) -> float:
+        return self.coupling / self.gap if self.gap else float("inf")
+
+
+def number(value: Scalar) -> complex:
+    if value.is_rational:
+        return complex(float(value.rational)) if abs(value.rational) < 10**150 else 1e150
+    try:
+        return complex(value.subs(dict.fromkeys(value.parameters, 1)))
+    except (InputError, ZeroDivisionError):
+        return 1

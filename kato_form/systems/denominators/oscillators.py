@@ -1,0 +1,144 @@
+"""Near resonances between oscillators."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from heapq import nsmallest
+from itertools import combinations_with_replacement
+from math import perm, prod, sqrt
+from operator import add, mul, sub
+
+from flint import fmpz_mat
+
+from kato_form.operators import AnyOperator, Monomial, Scalar
+from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
+from kato_form.systems.lattice import Vector
+from kato_form.systems.resonances import detuning
+from kato_form.systems.system import System
+
+_MOST_SECOND_ORDER_CANDIDATES = 100
+
+
+def _comparable(frequencies: Sequence[Scalar]) -> list[float]:
+    """Floats, with nan for a frequency that is close to nothing: comparisons with nan are false."""
+    proportional = not any((w / frequencies[0]).parameters for w in frequencies)
+    sizes = [abs(number(w)) if proportional or not w.parameters else 0 for w in frequencies]
+    return [size if 1e-100 < size < 1e100 else float("nan") for size in sizes]
+
+
+def oscillator_hazards(system: System) -> Iterator[Hazard]:
+    if system.size > 1 and sum(w > 0 for w in _comparable(system.frequencies)) > 1:
+        ladder = _Ladder(system)
+        yield from ladder.direct()
+        if system.hamiltonian.order >= 2:
+            yield from ladder.second_order()
+
+
+class _Ladder:
+    """Matrix elements between the lowest Fock states that a shift of quanta connects."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.frequencies = _comparable(system.frequencies)
+        self.by_shift = [_by_shift(operator) for operator in system.hamiltonian]
+
+    def gap(self, shift: Vector) -> float:
+        return sum(w * n for w, n in zip(self.frequencies, shift, strict=True) if n)
+
+    def closeness(self, shift: Vector) -> float:
+        return abs(self.gap(shift)) / min(
+            w for w, n in zip(self.frequencies, shift, strict=True) if n
+        )
+
+    def is_kept(self, shift: Vector) -> bool:
+        if any(sum(map(mul, charge, shift)) for charge in self.system.charges):
+            return False
+        return not self.system.resonances or _spans(self.kept, shift)
+
+    @cached_property
+    def kept(self) -> tuple[Vector, ...]:
+        return self.system.kept_shifts(self.system.degree_bound)
+
+    def is_suspect(self, shift: Vector) -> bool:
+        leads_up = next((n > 0 for n in shift if n), False)
+        return leads_up and self.closeness(shift) < CLOSE and not self.is_kept(shift)
+
+    def element(self, order: int, shift: Vector, state: Vector) -> complex:
+        final = tuple(map(add, state, shift))
+        if min(final) < 0:
+            return 0
+        return sum(
+            number(value)
+            * prod(
+                sqrt(min(perm(n, k), 10**100))
+                for n, k in zip(state + final, powers, strict=True)
+                if k
+            )
+            for term, value in self.by_shift[order].get(shift, ())
+            if min(map(sub, state + final, powers := term.annihilate + term.create)) >= 0
+        )
+
+    def hazard(self, shift: Vector, coupling: complex, order: int) -> Hazard:
+        gap = abs(number(detuning(self.system.frequencies, shift)))
+        return Hazard(shift, gap, abs(coupling), order)
+
+    def direct(self) -> Iterator[Hazard]:
+        for order, groups in enumerate(self.by_shift):
+            for shift in filter(self.is_suspect, groups) if order else ():
+                # q1^3*q2 moves one quantum too, but not out of the very lowest state.
+                fewest = min((term.annihilate for term, _ in groups[shift]), key=sum)
+                if order != 2 or sum(fewest) + sum(map(add, fewest, shift)) > 4:
+                    yield self.hazard(shift, self.element(order, shift, fewest), order)
+
+    def second_order(self) -> Iterator[Hazard]:
+        """H2 together with H1 taken twice, as in a Darling-Dennison resonance."""
+        suspects = {*filter(self.is_suspect, self.by_shift[2]), *self.close_shifts()}
+        # Shifts as single integers, to find quickly the two steps that add up to one.
+        places = [1 << 16 * k for k in range(self.system.size)]
+        steps = {sum(map(mul, places, shift)): shift for shift in self.by_shift[1]}
+        for shift in nsmallest(_MOST_SECOND_ORDER_CANDIDATES, sorted(suspects), self.closeness):
+            start, code = tuple(max(0, -n) for n in shift), sum(map(mul, places, shift))
+            coupling = self.element(2, shift, start)
+            for first, second in (
+                (s, steps[code - c]) for c, s in steps.items() if code - c in steps
+            ):
+                if there := self.element(1, first, start):
+                    onward = self.element(1, second, tuple(map(add, start, first)))
+                    coupling += there * onward * (self.inverse(second) - self.inverse(first)) / 2
+            yield self.hazard(shift, coupling, 2)
+
+    def inverse(self, shift: Vector) -> float:
+        """1/(ω·shift), except for a step that is kept, or that earns a warning of its own."""
+        return 1 / self.gap(shift) if any(shift) and self.closeness(shift) >= CLOSE else 0
+
+    def close_shifts(self) -> Iterator[Vector]:
+        """The suspect shifts that move up to four quanta in all."""
+        modes = [k for k, w in enumerate(self.frequencies) if w > 0]
+        states = sorted(
+            (sum(self.frequencies[k] for k in quanta), quanta)
+            for count in (1, 2, 3)
+            for quanta in combinations_with_replacement(modes, count)
+        )
+        window = CLOSE * max(self.frequencies[k] for k in modes)
+        for energy, one in (state for state in states if len(state[1]) < 3):
+            for other_energy, other in states:
+                if abs(energy - other_energy) < window and len(one) + len(other) <= 4:
+                    shift = tuple(one.count(k) - other.count(k) for k in range(self.system.size))
+                    yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
+
+
+def _spans(basis: Sequence[Vector], shift: Vector) -> bool:
+    """Whether the shift is a combination of the basis with whole numbers."""
+    without, extended = (
+        fmpz_mat([*map(list, basis), list(last)]).hnf() for last in ((0,) * len(shift), shift)
+    )
+    return bool(without == extended)
+
+
+def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Monomial, Scalar]]]:
+    groups = defaultdict(list)
+    for term, value in operator.terms.items():
+        groups[tuple(map(sub, term.create, term.annihilate))].append((term, value))
+    return groups
