@@ -11,7 +11,7 @@ Symbol pair;
 #procedure addCommutator(factor,left,right)
   #if (termsin(`left') > 0) && (termsin(`right') > 0)
     #redefine PAIRS "{`PAIRS'+1}"
-    #call content($content`PAIRS',`right')
+    #call content(content`PAIRS',`right')
     Local Right`PAIRS' = `right'/$content`PAIRS';
     #redefine LEFT "`LEFT'+(`factor')*$content`PAIRS'*pair^`PAIRS'*`left'"
   #endif
@@ -31,7 +31,7 @@ Symbol pair;
     #call prepareLeft
     .sort:left;
 *   Products of integers are far cheaper than products of fractions.
-    #call content($scale,Sum)
+    #call content(scale,Sum)
     multiply 1/$scale;
     #call multiplyPairs(`reach')
     .sort:products;

@@ -15,7 +15,7 @@ from flint import acb, arb, ctx, fmpq
 
 from kato_form.errors import InputError
 from kato_form.operators.ratio import Polynomial, Ratio, Rational
-from kato_form.operators.scalar import Scalar
+from kato_form.operators.scalar import I, Scalar
 
 FUNCTIONS = ("cos", "sin", "exp", "log")
 _calls: dict[str, tuple[str, Scalar]] = {}
@@ -63,6 +63,7 @@ def parameters(value: Scalar) -> frozenset[str]:
 
 def evaluate(
     value: Scalar,
+    imaginary_unit: Any,
     rational: Callable[[Rational], Any],
     variable: Callable[[str], Any],
     function: Callable[[str, Any], Any],
@@ -93,9 +94,12 @@ def evaluate(
             result = result / polynomial(piece) ** int(count)
         return result
 
+    def root(base: int | Scalar, exponent: Fraction) -> Any:
+        return imaginary_unit if base == -1 else power(whole(Scalar(base)), exponent)
+
     def whole(scalar: Scalar) -> Any:
         terms = [
-            prod((power(whole(Scalar(base)), n) for base, n in radical), start=quotient(factor))
+            prod((root(base, n) for base, n in radical), start=quotient(factor))
             for radical, factor in scalar.parts.items()
         ]
         return total(terms) if terms else rational(fmpq(0))
@@ -109,14 +113,14 @@ def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
 
     def power(base: Scalar, exponent: Fraction) -> Scalar:
         result = base**exponent
-        if result.imag and base != -1:
+        if result.imag:
             raise InputError(f"these values put the negative number {base} under a root")
         return result
 
     def variable(name: str) -> Scalar:
         return values[name] if name in values else Scalar.parameter(name)
 
-    result: Scalar = evaluate(value, Scalar, variable, call, power, Scalar.sum)
+    result: Scalar = evaluate(value, I, Scalar, variable, call, power, Scalar.sum)
     return result
 
 
@@ -128,6 +132,7 @@ def to_ball(value: Scalar, bits: int) -> Any:
         with ctx.workprec((bits + 32) << doubling):
             ball = evaluate(
                 value,
+                acb(0, 1),
                 acb,
                 lambda _: acb(arb.pi()),
                 lambda name, argument: getattr(argument, name)(),
@@ -153,6 +158,7 @@ def to_sympy(value: Scalar) -> Any:
 
     return evaluate(
         value,
+        sympy.I,
         lambda number: sympy.Rational(int(number.p), int(number.q)),
         lambda name: sympy.pi if name == "pi" else sympy.Symbol(name),
         lambda name, argument: getattr(sympy, name)(argument),
