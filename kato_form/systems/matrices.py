@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
+from numbers import Number
 from typing import Any
 
 from kato_form.errors import InputError
@@ -148,7 +149,7 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
                 "(rows and columns count from 0)"
             )
         for k, value in enumerate(row):
-            if type(value) not in (int, float) or value:
+            if not isinstance(value, Number) or isinstance(value, bool) or value != 0:
                 terms[Entry(j, k)] = _entry(value, f"{label}[{j}][{k}]", parameters)
     return MatrixOperator(size, terms)
 

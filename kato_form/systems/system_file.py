@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -71,7 +72,7 @@ def exists(path: Path) -> bool:
 
 def read_system_file(path: Path) -> dict[str, Any]:
     """The file's keys, checked for spelling and type. Floats are exact `Decimal`s."""
-    text = read_text(path, MAX_SYSTEM_FILE_BYTES)
+    text = _tidied(path, read_text(path, MAX_SYSTEM_FILE_BYTES, strict=False))
     try:
         table = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -93,6 +94,14 @@ def read_system_file(path: Path) -> dict[str, Any]:
         if "coriolis" in table:
             raise InputError(f"{path}: coriolis goes with hamiltonian, not with [matrix]")
     return table
+
+
+def _tidied(path: Path, text: str) -> str:
+    """Undo what copying from a web page does. Only a comment may be in an unknown encoding."""
+    if unreadable := re.search("^[^#\n]*\ufffd", text, re.MULTILINE):
+        line = text.count("\n", 0, unreadable.start()) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8")
+    return re.sub(r"(?m)^```\w*$", "", re.sub("[\u00a0\u2009\u202f]", " ", text))
 
 
 def _check_keys(

@@ -55,8 +55,10 @@ def test_every_key_is_read_and_options_take_precedence(tmp_path):
         codecs.BOM_UTF16_BE + FILE.encode("utf-16-be"),
         FILE.encode("utf-16-le"),
         FILE.encode("utf-32"),
+        "# Hénon\n".encode("latin-1") + FILE.encode(),
+        f"```toml\n{FILE}```\n".replace(" = ", "\u00a0= ").encode(),
     ],
-    ids=["bom", "crlf", "cr", "utf16", "utf16be", "utf16-unmarked", "utf32"],
+    ids=["bom", "crlf", "cr", "utf16", "utf16be", "utf16-unmarked", "utf32", "comment", "pasted"],
 )
 def test_encodings_and_line_ends(tmp_path, content):
     assert read(tmp_path, content) == read(tmp_path, FILE)
@@ -85,7 +87,7 @@ def test_a_matrix_file(tmp_path):
         ('hamiltonian = "p^2 + w*q^2"\n[parameters]\nw = 1e999999999', "limit"),
         ('hamiltonian = "p^2 + w*q^2"\n[parameters]\nw = ' + "9" * 5000, "too long"),
         ("resonances = " + "[" * 5000 + "]" * 5000, "too deep"),
-        ('# Hénon\nhamiltonian = "p^2 + q^2"'.encode("latin-1"), "line 1: this is not UTF-8"),
+        ('# Hénon\nhamiltonian = "p² + q²"'.encode("latin-1"), "line 2: this is not UTF-8"),
         (MATRIX.replace("energies", "energy"), "unknown key 'energy' in [matrix]"),
         (MATRIX.replace("[1, 0, 2]", "[1, 0]"), "perturbation: row 1 has 2 entries"),
         (MATRIX.replace("[1, 0, 2]", '[1, 0, "2 +"]'), "perturbation[1][2], column 4"),

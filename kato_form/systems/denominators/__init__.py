@@ -6,15 +6,10 @@ small against the level spacing, so that a strong perturbation alone raises no a
 
 from __future__ import annotations
 
-from kato_form.errors import InputError as InputError
-from kato_form.operators import AnyOperator as AnyOperator
-from kato_form.operators import Monomial as Monomial
-from kato_form.operators import Scalar as Scalar
 from kato_form.systems.denominators.hazard import Hazard
 from kato_form.systems.denominators.matrices import matrix_hazards, merged_blocks
 from kato_form.systems.denominators.oscillators import oscillator_hazards
 from kato_form.systems.lattice import Vector
-from kato_form.systems.resonances import detuning as detuning
 from kato_form.systems.resonances import spelled
 from kato_form.systems.system import System
 
