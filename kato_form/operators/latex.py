@@ -113,7 +113,8 @@ class LatexStyle:
         if (width := max(_width(top), _width(bottom)) + 3) < _WIDEST_PIECE - sign.width:
             fraction = rf"\frac{{{_whole(top).text}}}{{{_whole(bottom).text}}}"
             return _glued([sign], [Piece(fraction, width)], [])
-        over = _glued([Piece(r"\Big/", 9), _OPEN], bottom, [_CLOSE])
+        # After a slash, the operators that follow would seem to be in the denominator.
+        over = _glued([_OPEN], bottom, [_raised(_CLOSE, Fraction(-1))])
         return _glued([sign, _OPEN], top, [_CLOSE]) + over
 
     def _factors(self, factors: list[Power], *, bare: bool = False) -> list[Piece]:

@@ -40,7 +40,7 @@ class Graded:
         sums: dict[Root, Any] = {}
         for key, part in parts:
             sums[key] = sums[key] + part if key in sums else part
-        self.parts = {key: part for key, part in sums.items() if part}
+        self.parts = sums if all(sums.values()) else {k: v for k, v in sums.items() if v}
 
     @staticmethod
     def of(value: Scalar) -> Graded:
@@ -143,8 +143,9 @@ class Sample:
 
     def _value(self, name: str) -> Scalar:
         if name not in self.values:
-            pair = self._random.sample(range(self._largest // 10, self._largest), 2)
-            self.values[name] = Scalar(Fraction(*pair))
+            top, bottom = self._random.sample(range(self._largest // 10, self._largest), 2)
+            # ħ comes in high powers, where a denominator would cost much and add nothing.
+            self.values[name] = Scalar(Fraction(top, 1 if name == "sqrt(hbar)" else bottom))
         return self.values[name]
 
 
