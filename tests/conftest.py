@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 
@@ -8,3 +10,13 @@ def private_user_folders(tmp_path_factory):
         for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME"):
             patch.setenv(name, str(tmp_path_factory.mktemp("user")))
         yield
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where every tool is meant to be installed, a skipped test is a failed one."""
+    report = yield
+    if report.skipped and os.environ.get("KATO_FORM_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"KATO_FORM_NO_SKIPS is set, but: {report.longrepr[-1]}"
+    return report

@@ -67,7 +67,8 @@ system_options = _together(
         "integrals",
         multiple=True,
         metavar="NAME=EXPR",
-        help="Transform this operator the other way, which makes an integral of motion of H0 or a number operator. Repeatable.",
+        help="Transform this operator the other way. H0, or a number operator that the effective "
+        "Hamiltonian conserves, becomes an integral of motion. Repeatable.",
     ),
     uniqueness_option,
 )

@@ -11,7 +11,7 @@ from kato_form.form.settings import Progress
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None] | None]:
-    """A line on stderr with the stage, order, terms and elapsed time. Nothing if it is no terminal."""
+    """Show the stage, order, terms and elapsed time on stderr, if that is a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -28,7 +28,7 @@ def call(function: str, argument: Scalar) -> Scalar:
         raise InputError(f"{function}({argument}) needs a real argument")
     if function == "log" and not argument.parameters and not to_ball(argument, 16).real > 0:
         raise InputError(f"log({argument}) needs a positive argument")
-    if (function, argument) in (("exp", 0), ("log", 1)):
+    if (function, argument) in (("exp", Scalar(0)), ("log", Scalar(1))):
         return Scalar(int(function == "exp"))
     if function in ("cos", "sin"):
         twelfths = argument * 12 / Scalar.parameter("pi") - (6 if function == "sin" else 0)
@@ -63,12 +63,12 @@ def parameters(value: Scalar) -> frozenset[str]:
 
 def evaluate(
     value: Scalar,
-    imaginary_unit: Any,
     rational: Callable[[Rational], Any],
     variable: Callable[[str], Any],
     function: Callable[[str, Any], Any],
     power: Callable[[Any, Fraction], Any],
     total: Callable[[list[Any]], Any] = sum,
+    imaginary_unit: Any = None,
 ) -> Any:
     """Rebuild a scalar in another arithmetic, from that arithmetic's leaves."""
 
@@ -95,7 +95,9 @@ def evaluate(
         return result
 
     def root(base: int | Scalar, exponent: Fraction) -> Any:
-        return imaginary_unit if base == -1 else power(whole(Scalar(base)), exponent)
+        if base == -1 and imaginary_unit is not None:
+            return imaginary_unit
+        return power(whole(Scalar(base)), exponent)
 
     def whole(scalar: Scalar) -> Any:
         terms = [
@@ -120,7 +122,7 @@ def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     def variable(name: str) -> Scalar:
         return values[name] if name in values else Scalar.parameter(name)
 
-    result: Scalar = evaluate(value, I, Scalar, variable, call, power, Scalar.sum)
+    result: Scalar = evaluate(value, Scalar, variable, call, power, Scalar.sum, I)
     return result
 
 
@@ -132,7 +134,6 @@ def to_ball(value: Scalar, bits: int) -> Any:
         with ctx.workprec((bits + 32) << doubling):
             ball = evaluate(
                 value,
-                acb(0, 1),
                 acb,
                 lambda _: acb(arb.pi()),
                 lambda name, argument: getattr(argument, name)(),
@@ -158,7 +159,6 @@ def to_sympy(value: Scalar) -> Any:
 
     return evaluate(
         value,
-        sympy.I,
         lambda number: sympy.Rational(int(number.p), int(number.q)),
         lambda name: sympy.pi if name == "pi" else sympy.Symbol(name),
         lambda name, argument: getattr(sympy, name)(argument),

@@ -39,7 +39,7 @@ class Entry(NamedTuple):
     column: int
 
 
-Key = TypeVar("Key", Monomial, Entry)
+Key = TypeVar("Key", bound=Monomial | Entry)
 
 
 class Operator(ABC, Generic[Key]):

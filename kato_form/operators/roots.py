@@ -36,7 +36,7 @@ def inverse(value: Scalar) -> Scalar:
 
 
 def root(value: Scalar, index: int) -> Scalar:
-    """The positive root of a positive value, or I times that for a negative number's square root."""
+    """The positive root of a positive value. A negative value has an imaginary square root."""
     if not value:
         return value
     if value.imag:

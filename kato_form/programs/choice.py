@@ -36,7 +36,8 @@ def choose_algorithm(algebra: Algebra, request: Request) -> str:
         refuse_detuned(system, f"the {request.algorithm} algorithm", "Use --algorithm flow")
     if system.uniqueness and request.algorithm in ("projector", "hypervirial"):
         raise InputError(
-            f"the {request.algorithm} algorithm cannot take --uniqueness: use flow, explicit or triangle"
+            f"the {request.algorithm} algorithm cannot take --uniqueness: "
+            "use flow, explicit or triangle"
         )
     if request.algorithm == "hypervirial" and not find_potential(algebra):
         raise InputError("the hypervirial algorithm needs one mode, and a perturbation in q alone")

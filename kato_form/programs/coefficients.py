@@ -83,7 +83,7 @@ def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
 
 
 def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
-    """The factor λ, such as a coupling constant or a root of ħ, of which each H_k holds just λ**k."""
+    """The λ, such as a coupling constant or a root of ħ, of which each H_k holds just λ**k."""
     terms = sorted(((k, dict(powers)) for k, powers in set(orders)), key=lambda term: term[0])
     if not terms:
         return ONE
@@ -130,7 +130,7 @@ class Atoms:
                 PART: "part",
             }
             fallback = f"root{base}" if isinstance(base, int) else f"par{len(self._atoms) + 1}"
-            self._atoms[base] = Atom(name.get(base, fallback), base, indices[base])  # type: ignore[call-overload]
+            self._atoms[base] = Atom(name.get(base, fallback), base, indices[base])
 
     @property
     def declared(self) -> list[Atom]:
@@ -166,7 +166,7 @@ def raised(name: str, exponent: int) -> str:
 
 def form_sum(terms: Iterable[tuple[Rational, Sequence[str]]], separator: str = "") -> str:
     """A polynomial in FORM's spelling, in an order that depends on its terms alone."""
-    ordered = sorted(terms, key=lambda term: term[1])
+    ordered = sorted(terms, key=lambda term: tuple(term[1]))
     written = (
         ("-" if number < 0 else "+")
         + "*".join(factors if abs(number) == 1 and factors else [str(abs(number)), *factors])

@@ -47,7 +47,7 @@ class Draft:
 
 
 class Composer:
-    """Renders a schedule, which calls `use`, `step` and `export`, and assembles what it asked for."""
+    """Renders a schedule, which calls `use`, `step` and `export`, and assembles a program."""
 
     def __init__(
         self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]

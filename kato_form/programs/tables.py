@@ -62,7 +62,7 @@ def pass_tables(left_degree: int, degree: int) -> Tables:
 
 @cache
 def _contractions(left: int, right: int, sign: int) -> fmpz_poly:
-    """The ways to contract k of `left` operators with k of `right`, as a polynomial in k's marker."""
+    """The ways to contract k of `left` operators with k of `right`, as coefficient k."""
     return fmpz_poly(
         [sign**k * comb(left, k) * perm(right, k) for k in range(min(left, right) + 1)]
     )

@@ -1,0 +1,81 @@
+"""The examples in the README and the docs.
+
+A page's blocks run in order, in one empty folder. In a `console` block, each line of expected
+output must appear in the real output, in order, and `...` stands for any text. `pycon` blocks are
+doctests. A block with a title is a file.
+"""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from kato_form.cli import COMMANDS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+RUNNABLE = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
+
+
+def run_console(text):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for entry in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        command, *expected = entry.splitlines()
+        done = subprocess.run(
+            command,
+            shell=True,
+            env=os.environ | {"PATH": path},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            timeout=300,
+        )
+        must_fail = any(line.startswith(("Error:", "FAILED")) for line in expected)
+        assert bool(done.returncode) == must_fail, f"{command}\n{done.stdout}"
+        position = 0
+        for piece in (p.strip() for line in expected for p in line.split("...")):
+            position = done.stdout.find(piece, position)
+            assert position >= 0, f"{command}\ndid not print {piece!r}, but\n{done.stdout}"
+            position += len(piece)
+
+
+def run_python(text, names, page):
+    test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+    report = []
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    outcome = runner.run(test, out=report.append, clear_globs=False)
+    assert not outcome.failed, "".join(report)
+    names.update(test.globs)
+
+
+@pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, title, text in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            (tmp_path / title).parent.mkdir(exist_ok=True)
+            (tmp_path / title).write_text(text, "utf-8")
+        elif language == "console":
+            run_console(text)
+        elif language == "pycon":
+            run_python(text, names, page)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_page_and_command_is_listed():
+    readme, manual = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/cli.md"))
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [command for command in COMMANDS if f"`{command}`" not in manual] == []
