@@ -149,7 +149,7 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
                 "(rows and columns count from 0)"
             )
         for k, value in enumerate(row):
-            if not isinstance(value, Number) or isinstance(value, bool) or value != 0:
+            if not isinstance(value, Number) or isinstance(value, bool) or value:
                 terms[Entry(j, k)] = _entry(value, f"{label}[{j}][{k}]", parameters)
     return MatrixOperator(size, terms)
 

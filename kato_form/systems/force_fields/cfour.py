@@ -34,7 +34,7 @@ def is_cfour_file(path: Path) -> bool:
 def read_cfour(folder: Path, coriolis: bool) -> ForceField:
     if missing := [name for name in _FILES if not (folder / name).is_file()]:
         raise InputError(
-            f"{folder} lacks the file {' and '.join(missing)}: a CFOUR folder holds quadratic, "
+            f"{folder} lacks the file {missing[0]}: a CFOUR folder holds quadratic, "
             "cubic and quartic. For Gaussian, name the log itself"
         )
     listed: dict[int, Scalar] = {}
