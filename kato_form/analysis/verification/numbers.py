@@ -13,7 +13,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from kato_form.errors import InputError
-from kato_form.operators import AnyOperator, BosonOperator, Monomial, Scalar, Series
+from kato_form.operators import AnyOperator, BosonOperator, I, Monomial, Scalar, Series
 from kato_form.operators.evaluation import evaluate
 from kato_form.operators.scalar import IMAGINARY, Radical
 
@@ -138,7 +138,7 @@ class Sample:
         def call(function: str, argument: Scalar) -> Scalar:
             return self._value(f"{function}({argument})")
 
-        sampled: Scalar = evaluate(value, Scalar, self._value, call, _real_power, Scalar.sum)
+        sampled: Scalar = evaluate(value, I, Scalar, self._value, call, _real_power, Scalar.sum)
         return sampled
 
     def _value(self, name: str) -> Scalar:
@@ -152,7 +152,7 @@ class Sample:
 @cache
 def _real_power(base: Scalar, exponent: Fraction) -> Scalar:
     power = base**exponent
-    if power.imag and base != -1:
+    if power.imag:
         raise InputError(f"{base} stands under a root")
     return power
 
