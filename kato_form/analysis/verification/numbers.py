@@ -138,7 +138,15 @@ class Sample:
         def call(function: str, argument: Scalar) -> Scalar:
             return self._value(f"{function}({argument})")
 
-        sampled: Scalar = evaluate(value, I, Scalar, self._value, call, _real_power, Scalar.sum)
+        sampled: Scalar = evaluate(
+            value,
+            rational=Scalar,
+            variable=self._value,
+            function=call,
+            power=_real_power,
+            total=Scalar.sum,
+            imaginary_unit=I,
+        )
         return sampled
 
     def _value(self, name: str) -> Scalar:
