@@ -37,7 +37,7 @@ _GENERATOR = (
         **dict.fromkeys(("SLSSLP", "SLPLSS", "SSLSLP", "SSLPLS", "PLSLSS", "PLSSLS"), "-1"),
     },
 )
-_HAMILTONIAN = (
+_HAMILTONIAN: tuple[dict[str, str], ...] = (
     {},
     {"P": "1"},
     {"PLS": "-1/2"},
@@ -76,10 +76,7 @@ INVERSE_EXPONENTIAL: _Expansion = (
 
 def quartic() -> Series:
     """The effective Hamiltonian of the quartic oscillator, through α²."""
-    none = Fraction(0)
-    level = BosonOperator(
-        1, {Monomial(none, (1,), (1,)): 1, Monomial(none, (0,), (0,)): Fraction(1, 2)}
-    )
+    level = BosonOperator(1, {Monomial(Fraction(0), (1,), (1,)): 1}) + Fraction(1, 2)
     hbar = BosonOperator(1, {Monomial(Fraction(1), (0,), (0,)): 1})
     return Series(
         hbar ** (order + 1)
