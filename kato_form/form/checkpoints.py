@@ -60,6 +60,13 @@ class Checkpoints:
         for path in self.folder.glob("*.part"):
             path.unlink(missing_ok=True)
 
+    def unsealed_tail(self, key: str) -> str:
+        try:
+            with (self.folder / f"{key}.part").open("rb") as stream:
+                return _tail(stream).decode(errors="replace")
+        except OSError:
+            return ""
+
     def seal(self, key: str, seal: Seal) -> bool:
         """Turn `<key>.part` into `<key>.step`. False if FORM did not write it to its end."""
         part = self.folder / f"{key}.part"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import os
+import selectors
 import signal
 import subprocess
 import sys
@@ -55,7 +56,6 @@ class FormProcess:
                 cwd=None if folder is None else str(folder),
                 env=dict(environment),
                 echo=False,
-                use_poll=True,
                 preexec_fn=_preparation(stop),
             )
         except (OSError, pexpect.ExceptionPexpect) as error:
@@ -63,6 +63,8 @@ class FormProcess:
             raise FormError(f"cannot start {command[0]}: {reason}") from None
         self._child.ptyproc.delayafterclose = 0
         self._pid: int = self._child.ptyproc.pid
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(self._child.fileno(), selectors.EVENT_READ)
         self._undertaker = _hire_undertaker(self._pid, disposable, stop)
 
     def __enter__(self) -> Self:
@@ -70,17 +72,22 @@ class FormProcess:
 
     def __exit__(self, *_: object) -> None:
         self.stop()
+        self._selector.close()
         self._child.close()
         if self._undertaker:
             self._undertaker.communicate(b"\n")
 
     def read(self, seconds: float) -> bytes | None:
         """What FORM prints within that time, which may be nothing. None once it has ended."""
+        # pexpect's own reading loses the last lines of a child that ends just after a timeout.
+        if not self._selector.select(seconds):
+            if self._child.isalive():
+                return b""
+            if not self._selector.select(0):
+                return None
         try:
-            return bytes(self._child.read_nonblocking(1 << 16, seconds))
-        except pexpect.TIMEOUT:
-            return b""
-        except pexpect.EOF:
+            return os.read(self._child.fileno(), 1 << 16) or None
+        except OSError:  # how Linux reports the end
             return None
 
     def read_all(self, seconds: float, limit: int = 4096) -> str:
@@ -94,8 +101,6 @@ class FormProcess:
     def wait(self, seconds: float) -> int | None:
         """The exit status, or minus the signal that ended it. None if it is still running."""
         deadline, pause = time.monotonic() + seconds, 0.0002
-        # Having seen the end of the output, pexpect would wait without a limit.
-        self._child.ptyproc.flag_eof = False
         while self._child.isalive():
             if time.monotonic() > deadline:
                 return None

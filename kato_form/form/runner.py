@@ -118,7 +118,7 @@ class _Run:
         while pending := [s for s in self.program.steps if s.key not in self.checkpoints.sealed]:
             attempts.append(attempt := self._attempt(pending))
             if attempt.failure and attempt.pending:
-                self._enlarge(attempt.failure, attempts)
+                self._enlarge(self._diagnosis(attempt.failure, attempt), attempts)
         return attempts
 
     def _attempt(self, pending: list[Step]) -> Watcher:
@@ -159,6 +159,19 @@ class _Run:
         self._deliver()
         return watcher
 
+    def _diagnosis(self, failure: Failure, attempt: Watcher) -> Failure:
+        if failure.kind not in ("error", "crash"):
+            return failure
+        # When FORM cannot write a step's file, it crashes without a word about why.
+        if self.folders.full_folder():
+            return failures.NO_DISK
+        # While it writes that file, its messages go there too.
+        last_words = self.checkpoints.unsealed_tail(attempt.pending[0].key)
+        if (found := failures.failure_in(last_words)) is None:
+            return failure
+        attempt.output.extend(last_words.splitlines()[-5:])
+        return found
+
     def _enlarge(self, failure: Failure, attempts: list[Watcher]) -> None:
         """Prepare another attempt, or raise if a larger buffer cannot help."""
         buffer = failure.buffer
@@ -183,14 +196,10 @@ class _Run:
             advice = go_on or "With --workdir, a run can go on where it stopped."
             limit = f"{self.settings.timeout:g} s"
             return FormTimeoutError(f"FORM timed out after {limit}, at {place}. {advice}")
-        # When FORM cannot write a step's file, it stops without a word about why.
-        full = self.folders.full_folder()
-        if full and failure.kind in ("error", "crash"):
-            failure = failures.NO_DISK
         advice = ""
         if failure.kind == "disk":
-            lasting = full or self.folders.scratch.parent
-            advice = f"Make room in {lasting}, or choose another --scratch or --workdir."
+            full = self.folders.full_folder() or self.folders.scratch.parent
+            advice = f"Make room in {full}, or choose another --scratch or --workdir."
         elif failure.kind == "memory":
             advice = (
                 f"It had {_describe(self.room)}. Set --memory to what is really free, "

@@ -22,7 +22,6 @@ from kato_form.files import write_atomically
 from kato_form.form import locking
 from kato_form.form.folders import forget_progress, read_progress
 from kato_form.form.settings import Progress
-
 from kato_form.results.job import Job
 from kato_form.results.result import Result
 from kato_form.results.storage import to_json

@@ -1,0 +1,136 @@
+"""Whole runs: killed and restarted, extended, and on other FORMs."""
+
+import random
+import signal
+import subprocess
+from collections import Counter
+
+import pytest
+from support import COMMAND, DATA, cli, cli_error
+from toy_programs import (
+    DEBIAN_TFORM,
+    computed,
+    eventually,
+    needs_parform,
+    needs_proc,
+    needs_tform,
+    processes_in,
+    script,
+)
+
+from kato_form import block_diagonalize, load
+
+WAYS = [
+    *(("kato", algorithm) for algorithm in ("explicit", "triangle", "projector", "flow")),
+    ("van-vleck", "auto"),
+    ("magnus", "auto"),
+]
+HYPERVIRIAL = ("quartic", "kato", "hypervirial")
+RUNS = [*(("henon", *way) for way in WAYS), HYPERVIRIAL]
+SYMBOLIC = "(p1^2 + w^2*q1^2)/2 + (p2^2 + q2^2)/2 + alpha*g*q1^2*q2"
+MATRIX = ([0, 0, 1, 3], [[0, 1, 2, 0], [1, 1, 1, 3], [2, 1, 0, 1], [0, 3, 1, 2]])
+
+# FORM is faster than any poll, so the run kills itself at the moment that it seals a given step.
+KILLED_RUN = """
+import signal
+from kato_form import block_diagonalize
+from kato_form.form.checkpoints import Checkpoints
+
+seal = Checkpoints.seal
+def seal_or_die(self, *arguments):
+    if len(self.sealed) == {steps}:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return seal(self, *arguments)
+
+Checkpoints.seal = seal_or_die
+block_diagonalize(**{options!r})
+"""
+
+
+def published_terms(system, method, order):
+    name = {"kato": "henon-kato-12"}.get(method, f"henon-{method}-10")
+    result = load(DATA / f"{name if system == 'henon' else 'quartic-12'}.json")
+    return result.hamiltonian.truncated(order)
+
+
+def sealed(workdir):
+    return {path.stem for path in workdir.glob("checkpoints/*.step")}
+
+
+@needs_proc
+@pytest.mark.parametrize(("system", "method", "algorithm"), RUNS)
+def test_a_run_killed_at_random_moments_goes_on(system, method, algorithm, tmp_path):
+    options = {"system": system, "order": 8, "method": method, "algorithm": algorithm}
+    total = block_diagonalize(**options).provenance["steps"]
+    options["workdir"] = str(tmp_path)
+    times_computed = {}
+    for steps in sorted(random.Random(method + algorithm).sample(range(1, total), 3)):
+        killed = subprocess.run(script(KILLED_RUN.format(steps=steps, options=options)), timeout=99)
+        assert killed.returncode == -signal.SIGKILL
+        eventually(lambda: not processes_in(tmp_path))
+        assert len(sealed(tmp_path)) == steps
+        times_computed = {k: computed(tmp_path).count(k) for k in sealed(tmp_path)} | times_computed
+    result = block_diagonalize(**options)
+    assert result.hamiltonian == published_terms(system, method, 8)
+    assert result.provenance["reused_steps"] == steps
+    assert times_computed.items() <= Counter(computed(tmp_path)).items()
+    assert load(tmp_path / "result.json") == result
+
+
+@pytest.mark.parametrize(("system", "method", "algorithm"), RUNS)
+def test_any_checkpoints_may_be_lost(system, method, algorithm, tmp_path):
+    options = {"method": method, "algorithm": algorithm, "workdir": tmp_path}
+    if algorithm != "hypervirial":
+        options |= {"generator": True, "observables": {"x": "q1"}, "integrals": {"e": "q1^2"}}
+    whole, rng = block_diagonalize(system, 5, **options), random.Random(2)
+    for share in (0.1, 0.5):
+        for path in sorted(tmp_path.glob("checkpoints/*.step")):
+            if rng.random() < share:
+                path.unlink()
+        assert block_diagonalize(system, 5, **options) == whole
+
+
+@pytest.mark.parametrize(("system", "method", "algorithm"), RUNS)
+def test_a_higher_order_reuses_steps(system, method, algorithm, tmp_path):
+    options = {"method": method, "algorithm": algorithm, "workdir": tmp_path}
+    block_diagonalize(system, 6, **options)
+    result = block_diagonalize(system, 8, **options)
+    assert result.hamiltonian == published_terms(system, method, 8)
+    assert result.provenance["reused_steps"] > 0
+
+
+def test_finished_orders_can_be_read_while_it_runs(tmp_path):
+    arguments = ["run", "--system", "henon", "--order", "40", "--algorithm", "flow"]
+    arguments += ["--workers", "1", "--workdir", str(tmp_path)]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as running:
+        try:
+            eventually(lambda: (tmp_path / "partial.json").exists() and load(tmp_path).order >= 4)
+            assert "-7/12" in cli("show", tmp_path, "--order", 4, "--format", "json").stdout
+            assert "in use" in cli_error(*arguments)
+        finally:
+            running.terminate()
+        assert "the same command goes on" in running.communicate(timeout=60)[1]
+    assert load(tmp_path).hamiltonian.truncated(4) == published_terms("henon", "kato", 4)
+
+
+OTHER_FORMS = [
+    pytest.param({"form": DEBIAN_TFORM}, marks=needs_tform, id="tform-4"),
+    pytest.param({"mpi_ranks": 3}, marks=needs_parform, id="parform"),
+]
+
+
+@pytest.mark.parametrize("other", OTHER_FORMS)
+@pytest.mark.parametrize(("system", "method", "algorithm"), RUNS)
+def test_other_forms_give_the_published_terms(other, system, method, algorithm):
+    result = block_diagonalize(system, 8, method=method, algorithm=algorithm, **other)
+    assert result.hamiltonian == published_terms(system, method, 8)
+    assert result.provenance["form"].startswith("ParFORM" if "mpi_ranks" in other else "TFORM")
+
+
+@pytest.mark.parametrize("other", OTHER_FORMS)
+@pytest.mark.parametrize("system", [SYMBOLIC, MATRIX], ids=["symbolic", "matrix"])
+@pytest.mark.parametrize(("method", "algorithm"), WAYS)
+def test_other_forms_agree_with_the_default(other, system, method, algorithm):
+    options = {"method": method, "algorithm": algorithm, "generator": True}
+    expected = block_diagonalize(system, 4, **options)
+    assert block_diagonalize(system, 4, **options, **other) == expected
