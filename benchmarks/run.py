@@ -1,0 +1,124 @@
+"""Measure kato-form within one run, and print the tables as Markdown. Times are wall seconds."""
+
+from __future__ import annotations
+
+import os
+import platform
+import tempfile
+
+import click
+import peers
+from cases import CASES
+from measuring import KATO_FORM, Run, heading, require, row, run, timed
+
+import kato_form
+from kato_form.form.discovery import find_form
+from kato_form.form.resources import usable_cores
+from kato_form.form.settings import Settings
+from kato_form.programs.request import ALGORITHMS, METHODS
+
+HENON = ["--system", "henon"]
+
+
+def algorithms(limit: float) -> None:
+    ways = {name: ["--algorithm", name] for name in ALGORITHMS}
+    ways |= {name: ["--method", name] for name in METHODS[1:]}
+    heading("Methods and algorithms", ["system", "order", *ways, "auto took", "auto / best", "MB"])
+    for case in CASES:
+        for order in case.orders:
+            default = run(case.arguments, order, 10 * limit)
+            assert default and default.result.system
+            cells: list[object] = [default.seconds]
+            best = default.seconds
+            for name, flags in list(ways.items())[1:]:
+                if not _applies(name, default):
+                    cells.append("")
+                elif other := run([*case.arguments, *flags], order, limit):
+                    require(_agrees(other.result, default.result), f"{name} on {case.name}")
+                    cells.append(other.seconds)
+                    best = min(best, other.seconds) if name in ALGORITHMS else best
+                else:
+                    cells.append(f"over {limit:g}")
+            chosen = [default.result.algorithm, default.seconds / best, round(default.megabytes)]
+            row([case.name, order, *cells, *chosen])
+
+
+def scaling(limit: float) -> None:
+    heading("Workers, on Hénon-Heiles", ["order", "1 worker", "2 workers", "ratio", "MB with 2"])
+    for order in (20, 28, 36):
+        one, two = (run([*HENON, "--workers", count], order, 10 * limit) for count in (1, 2))
+        assert one and two
+        require(one.result == two.result, "one worker and two")
+        row([order, one.seconds, two.seconds, one.seconds / two.seconds, round(two.megabytes)])
+
+
+def overheads(limit: float) -> None:
+    heading("Start-up", ["command", "seconds"])
+    row(["`--help`", timed([*KATO_FORM, "--help"], limit)[0]])
+    row(
+        [
+            "`run --system henon --order 4`",
+            timed([*KATO_FORM, "run", *HENON, "--order", 4], limit)[0],
+        ]
+    )
+    heading(
+        "Checkpoints, on Hénon-Heiles at order 24",
+        [
+            "algorithm",
+            "`run`",
+            "`run --workdir`",
+            "ratio",
+            "FORM, no checkpoints",
+            "FORM, checkpoints",
+            "ratio",
+        ],
+    )
+    for algorithm in ("projector", "flow"):
+        job = [*HENON, "--algorithm", algorithm, "--order", 24]
+        with tempfile.TemporaryDirectory() as folder:
+            plain = timed([*KATO_FORM, "run", *job, "-o", "out.json"], limit, folder)[0]
+            # Each repeat needs a new folder, or it would find the work done.
+            fresh = ["sh", "-c", 'rm -rf work; exec "$@"', "sh", *KATO_FORM]
+            kept = timed(
+                [*fresh, "run", *job, "-o", "out.json", "--workdir", "work"], limit, folder
+            )[0]
+            timed([*KATO_FORM, "emit", *job, "-o", "bare.frm"], limit, folder)
+            form = [find_form(Settings()), f"-w{usable_cores()}"]
+            bare, saving = (
+                timed([*form, name], limit, folder)[0] for name in ("bare.frm", "work/program.frm")
+            )
+        row([algorithm, plain, kept, kept / plain, bare, saving, saving / bare])
+
+
+def _applies(name: str, default: Run) -> bool:
+    return name != "hypervirial" or default.result.algorithm == name
+
+
+def _agrees(other: kato_form.Result, default: kato_form.Result) -> bool:
+    """Other methods may differ from Kato's within a block, and are then checked on their own."""
+    if other.hamiltonian == default.hamiltonian:
+        return True
+    return other.method != default.method and kato_form.verify(other).passed
+
+
+SECTIONS = {
+    "algorithms": algorithms,
+    "scaling": scaling,
+    "overheads": overheads,
+    "transcription": peers.transcription,
+    "pymablock": peers.pymablock,
+}
+
+
+@click.command(help=__doc__)
+@click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)))
+@click.option("--limit", default=40.0, show_default=True, help="Seconds before a run is given up.")
+def main(sections: tuple[str, ...], limit: float) -> None:
+    machine = f"{platform.machine()}, {usable_cores()} cores, load {os.getloadavg()[0]:.1f}"
+    print(f"kato-form {kato_form.__version__}, Python {platform.python_version()}, {machine}")
+    for name in sections or SECTIONS:
+        SECTIONS[name](limit)
+
+
+if __name__ == "__main__":
+    main()
