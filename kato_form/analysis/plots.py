@@ -154,7 +154,7 @@ def _draw_growth(axes: Any, spectrum: Spectrum, curves: list[Curve]) -> None:
             chosen = {k: size for k, (size, sign) in sizes.items() if sign == positive}
             face = colour if positive else "white"
             axes.plot(list(chosen), list(chosen.values()), "o", color=colour, mfc=face, ms=4)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power + 0:g}}}$"))
     axes.set(xlabel="order $k$", ylabel="$|E_k|$", xlim=(0, spectrum.blocks.order + 0.5))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import islice, pairwise
-from math import ceil, factorial, gcd, isfinite, sqrt
+from math import ceil, factorial, gcd, inf, isfinite, sqrt
 from typing import Any
 
 from flint import acb, acb_poly, arb, arb_mat, arb_poly, ctx
@@ -25,7 +25,8 @@ BOREL_POLE = (
     "value, and the error includes the ambiguity (for a metastable level, half its width)"
 )
 MIN_TERMS = 3
-_COMPARED = 5
+_COMPARED = 7
+_MIN_CONFORMAL = 5
 
 
 @dataclass(frozen=True)
@@ -71,24 +72,29 @@ class Resummation:
     def __init__(self, coefficients: Sequence[Ball], growth: Fraction) -> None:
         self._constant = coefficients[0]
         orders = [k for k, c in enumerate(coefficients) if k and not c.contains(0)]
-        self._ends = not orders or terminates(orders, len(coefficients) - 1)
+        self._ends = terminates(orders, len(coefficients) - 1)
         self._first = min(orders, default=1)
         self._stride = gcd(*(k - self._first for k in orders)) or self._first
         self._terms = list(coefficients[self._first :: self._stride])
         self._power = ceil(growth * self._stride)
         self._offset = round(growth * self._first)
         self._approximants: dict[tuple[str, int], Approximant] = {}
-        self.is_possible = self._ends or len(orders) >= MIN_TERMS
+        self.length = inf if self._ends else len(orders)
+        self.is_possible = self.length >= MIN_TERMS
 
     def at(self, alpha: Ball, method: str) -> Estimate:
         x, factor = alpha**self._stride, alpha**self._first
-        if self._ends or alpha.is_zero():
-            return Estimate(float(self._constant + factor * arb_poly(self._terms)(x)), 0.0)
-        if method == "pade" or not self._power:
-            sums = [self._pade(x)]
+        if self._ends or not self.is_possible or alpha.is_zero():
+            total = self._constant + factor * arb_poly(self._terms)(x)
+            parts = [factor * c * x**k for k, c in enumerate(self._terms) if not c.is_zero()]
+            return Estimate(float(total), 0 if self._ends or not parts else abs(float(parts[-1])))
+        sums = [self._borel(x), *self._conformal_borel(x)] if self._power else []
+        if method == "pade" or not sums:
+            value, error, doubt = self._pade(x)
         else:
-            sums = [self._borel(x), *self._conformal_borel(x)]
-        value, error, doubt = min(sums, key=lambda found: found[1])
+            value, error, doubt = min(sums, key=lambda found: found[1])
+        # Approximants can stall on a wrong value for several orders, which only another kind shows.
+        error = max([error, *(abs(float(value - other)) - slack / 2 for other, slack, _ in sums)])
         return Estimate(float(self._constant + factor * value), float(abs(factor) * error), doubt)
 
     def _sequence(self, name: str, terms: Callable[[], list[Ball]]) -> Iterator[Approximant]:
@@ -105,7 +111,7 @@ class Resummation:
             for z, residue in approximants[0].poles
             if abs(z - x) < abs(x) / 4 or (z.imag.is_zero() and 0 < z.real / x < 1)
         ]
-        return value, error, PADE_POLE if any(not size < error / 10 for size in felt) else ""
+        return value, error, PADE_POLE if any(not size < error / 100 for size in felt) else ""
 
     @cached_property
     def _transform(self) -> list[Ball]:
@@ -138,20 +144,20 @@ class Resummation:
     def _conformal_borel(self, x: Ball) -> Iterator[tuple[Ball, float, str]]:
         """For a long alternating series, Padé gains digits once the cut of B is mapped away."""
         tail = self._transform[len(self._transform) // 2 :]
-        if len(tail) < _COMPARED or not all(a * b * x < 0 for a, b in pairwise(tail)):
+        if len(tail) < _MIN_CONFORMAL or not all(a * b * x < 0 for a, b in pairwise(tail)):
             return
         points = []
         for t, weight in _quadrature(ctx.prec):
             root = (1 + self._reach * x * t**self._power).sqrt()
             points.append(((root - 1) / (root + 1), weight * t**self._offset))
         sums, coarse = [], 0.0
-        for each in islice(self._sequence("conformal", cache(self._mapped)), 2 * _COMPARED):
+        for each in islice(self._sequence("conformal", cache(self._mapped)), 10):
             if any(z.imag.is_zero() and 0 < z.real < 1 for z, _ in each.poles):
                 continue
             parts = [weight * each(w) for w, weight in points]
             sums.append(sum(parts))
             coarse = coarse or abs(float(sums[0] - 2 * sum(parts[::2])))
-            if len(sums) == _COMPARED:
+            if len(sums) == 4:
                 value, error = _settled(sums, steady=False)
                 yield value, error + coarse, ""
                 return
@@ -202,13 +208,14 @@ def _settled(values: list[Ball], *, steady: bool = True) -> tuple[Ball, float]:
     """The latest of a sequence of approximations, which comes first, and its error.
 
     Where convergence is `steady`, the distance to each earlier one is discounted by its rate.
+    That rate is the slowest of the last few, as three in a row may agree by accident.
     """
     values = [value for value in values if isfinite(float(value))]
     if len(values) < 2:
-        return arb(0), float("inf")
+        return arb(0), inf
     gaps = [abs(float(value - values[0])) + 1e-300 for value in values[1:]]
     if not steady:
         return values[0], 2 * max(gaps[:3])
     rates = [sqrt(near / far) for near, far in zip(gaps, gaps[2:], strict=False)]
     rate = min(1.0, max(rates, default=gaps[0] / gaps[-1]))
-    return values[0], 2 * max(gap * rate**age for age, gap in enumerate(gaps))
+    return values[0], 2 * max(gap * rate**age for age, gap in enumerate(gaps[:3]))

@@ -17,11 +17,14 @@ from flint import acb, acb_mat, arb, ctx
 from kato_form.analysis.blocks import Blocks, State
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
 from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
-from kato_form.analysis.truncation import cut
+from kato_form.analysis.truncation import cut, terminates
+from kato_form.operators import Scalar
 from kato_form.operators.evaluation import to_ball
 
 TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the plain sum"
 _LARGEST = 1e150
+# So few terms cannot show that resummation does much better than their plain sum.
+_SHORT = 4
 
 
 @dataclass(frozen=True)
@@ -48,15 +51,22 @@ class Sector:
         for operator in blocks.matrices(states):
             matrix = acb_mat(len(states), len(states))
             for (row, column), value in operator.terms.items():
-                ball = acb(value.rational) if value.is_rational else to_ball(value, ctx.prec)
-                matrix[row, column] = ball * norms[row] / norms[column]
+                matrix[row, column] = _ball(value) * norms[row] / norms[column]
             self._series.append(matrix)
         self._order = len(self._series) - 1
+        alone = len(states) == 1 and not blocks.is_matrix
+        self._typical = _typical_sizes(blocks, states[0], growth) if alone else {}
 
     @cached_property
     def branches(self) -> list[Branch]:
         """In the order of their energies at a small positive α."""
         return sorted(branches(self._series), key=cmp_to_key(compare))
+
+    @cached_property
+    def ends(self) -> bool:
+        """Whether its series is taken to have ended."""
+        used = [k for k, m in enumerate(self._series) if k and any(x != 0 for x in m.entries())]
+        return terminates(used, self._order)
 
     def solve(self, alpha: Ball, method: str) -> list[Solution]:
         plain = self._truncated(alpha)
@@ -76,7 +86,7 @@ class Sector:
         ):
             entrywise = self._entrywise(alpha, method)
             # It keeps a degeneracy only within its errors, so it must win clearly.
-            if entrywise and 3 * sum(e.error for e in entrywise) < sum(e.error for e in own):
+            if 3 * sum(e.error for e in entrywise) < sum(e.error for e in own):
                 own = entrywise
         return [self._checked(new, old) for new, old in zip(own, plain, strict=True)]
 
@@ -86,6 +96,8 @@ class Sector:
         if not plain.doubt:
             distance = abs(resummed.value - plain.energy)
             error = min(max(error, distance - plain.error), distance + plain.error)
+            if self._sums[plain.branch].length <= _SHORT:
+                error = max(error, plain.error / 2)
         return replace(
             plain, energy=resummed.value, error=error, order=self._order, doubt=resummed.doubt
         )
@@ -94,6 +106,8 @@ class Sector:
         """Add up the matrix, and then diagonalize: a near resonance gets no small denominator."""
         terms = [_floats(matrix * alpha**k) for k, matrix in enumerate(self._series)]
         sizes = {k: float(np.linalg.norm(t)) for k, t in enumerate(terms) if k and t.any()}
+        for k in sizes.keys() & self._typical.keys():
+            sizes[k] = max(sizes[k], min(float(abs(self._typical[k] * alpha**k)), _LARGEST))
         whole = cut(
             {k: copysign(size, terms[k].trace().real) for k, size in sizes.items()}, self._order
         )
@@ -108,9 +122,7 @@ class Sector:
             if len(self.states) > 1 and whole.error:
                 images = {k: terms[k] @ vector for k in sizes}
                 felt = {
-                    k: copysign(
-                        max(float(np.linalg.norm(image)), 1e-300), np.vdot(vector, image).real
-                    )
+                    k: copysign(float(np.linalg.norm(image)), np.vdot(vector, image).real)
                     for k, image in images.items()
                 }
                 own = cut(felt, self._order, stop=whole.order)
@@ -145,8 +157,6 @@ class Sector:
     def _entrywise(self, alpha: Ball, method: str) -> list[Estimate]:
         """Resum each entry, and then diagonalize. This wins near an avoided crossing in the
         sector, which cuts short the series of the levels but not those of the entries."""
-        if not all(resummation.is_possible for *_, resummation in self._entry_sums):
-            return []
         matrix = np.zeros((len(self.states),) * 2, complex)
         errors, worst = np.zeros(matrix.shape), Estimate(0, -1)
         for row, column, unit, resummation in self._entry_sums:
@@ -162,8 +172,27 @@ class Sector:
         ]
 
 
+def _typical_sizes(blocks: Blocks, state: State, growth: Fraction) -> dict[int, Ball]:
+    """How large a state's terms would be without cancellation, going by the states just above.
+
+    This unmasks a small last term, which a short series cannot do by itself.
+    """
+    sizes: dict[int, Ball] = {}
+    for mode, quanta in enumerate(state):
+        above = (*state[:mode], quanta + 1, *state[mode + 1 :])
+        shrink = arb(2 * quanta + 1) / (2 * quanta + 3)
+        for k, value in enumerate(blocks.images(above).get(above, ())):
+            size = abs(_ball(value)) * shrink ** float(1 + growth * k)
+            sizes[k] = size.max(sizes.get(k, size))
+    return sizes
+
+
+def _ball(value: Scalar) -> Ball:
+    return acb(value.rational) if value.is_rational else to_ball(value, ctx.prec)
+
+
 def _rounding(size: float) -> float:
-    return 2 * sys.float_info.epsilon * size
+    return 4 * sys.float_info.epsilon * size
 
 
 def _floats(matrix: Any) -> Any:

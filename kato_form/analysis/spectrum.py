@@ -58,7 +58,17 @@ class Spectrum:
         self._uncorrected = not any(len(operator) for operator in list(result.hamiltonian)[1:])
         self._quantum = inf
         self.growth = Fraction(0)
-        if self.blocks.is_matrix:
+        # A matrix's level that has no late terms may only be far from what perturbs it. Unless it
+        # is closed off, it is given the smallest error that the other levels have.
+        self._last_terms: list[tuple[int, Ball]] = []
+        self._closed: set[State] = set()
+        if isinstance(self.blocks, MatrixBlocks):
+            self._last_terms = [
+                (k, abs(to_ball(value, 64)))
+                for k in range(max(1, result.order - 1), result.order + 1)
+                for value in result.hamiltonian[k].terms.values()
+            ]
+            self._closed = _closed_rows(result, self.blocks.labels)
             return
         self._quantum = min(map(float, quanta(result, hbar)))
         if self._quantum <= 0:
@@ -150,8 +160,13 @@ class Spectrum:
         spacing = self._spacing(sector)
         levels = []
         for solution in sector.solve(alpha, method):
-            if self._uncorrected and not alpha.is_zero():
+            if alpha.is_zero():
+                solution = replace(solution, doubt="")
+            elif self._uncorrected or solution.doubt == UNCORRECTED:
                 solution = self._guessed(solution, alpha, spacing)
+            elif self._last_terms and sector.ends and not self._closed.issuperset(sector.states):
+                unseen = min(abs(float(c * alpha**k)) for k, c in self._last_terms)
+                solution = replace(solution, error=solution.error + min(unseen, 1e300))
             alone = len(sector.states) == 1
             name = ket(solution.state) if alone else indexed(block, places[solution.branch])
             self._named[name] = sector, solution.branch
@@ -185,6 +200,15 @@ class Spectrum:
         (row,) = sector.states[0]
         others = [e for e, label in zip(energies, labels, strict=True) if label != labels[row]]
         return min((abs(e - energies[k]) for e in others for (k,) in sector.states), default=inf)
+
+
+def _closed_rows(result: Result, labels: list[int]) -> set[State]:
+    """The rows that the original matrix is known not to couple to another block."""
+    if result.system is None:
+        return set()
+    entries = {entry for operator in result.system.hamiltonian for entry in operator.terms}
+    leaking = {row for row, column in entries if labels[row] != labels[column]}
+    return {(row,) for row in range(len(labels)) if row not in leaking}
 
 
 def _height(level: Level) -> float:

@@ -9,7 +9,7 @@ from flint import ctx, fmpq_poly
 
 from kato_form.analysis.branches import Ball, effective_series
 from kato_form.errors import InputError
-from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar
+from kato_form.operators import AnyOperator, Entry, Scalar
 from kato_form.operators.evaluation import to_ball
 
 
@@ -46,7 +46,7 @@ def exact_branch(series: Sequence[AnyOperator], guide: Sequence[Ball]) -> list[S
         if size == 1:
             # One column of the projector does the work of the whole.
             corner = next(entry for entry in projector.terms if entry.row == entry.column)
-            unit = MatrixOperator(projector.size, {corner: 1})
+            unit = type(projector)(projector.size, {corner: 1})
             right, left = projector * unit, unit * projector / projector.terms[corner]
         series = effective_series(series, right, left, resolvent / scale)
     return found

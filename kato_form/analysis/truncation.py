@@ -8,7 +8,7 @@ from itertools import pairwise
 from math import sqrt
 
 USELESS = "the terms grow from the start, so the plain sum is useless"
-UNCORRECTED = "the result has no order with a correction, so the error is only a guess"
+UNCORRECTED = "the series has no order with a correction, so the error is only a guess"
 # Up to this many terms in a row, less one, may be small by accident.
 _WINDOW = 4
 
@@ -26,16 +26,18 @@ def terminates(orders: Sequence[int], known: int) -> bool:
     """Whether a series with non-zero terms at these positive orders has been zero for too long
     for that to be an accident."""
     steps = [b - a for a, b in pairwise([0, *orders])]
-    return known - max(orders, default=0) >= 2 * max(steps, default=1)
+    return known - max(orders, default=0) >= max(3, 2 * max(steps, default=0))
 
 
 def cut(terms: dict[int, float], known: int, stop: int | None = None) -> Cut:
     """Stop at the smallest term, or at `stop`. `terms` holds the non-zero corrections by order,
     with their signs, from a series that is known through the order `known`."""
     orders = list(terms)
-    if not orders or terminates(orders, known):
+    if terminates(orders, known):
         return Cut(max(orders, default=0), 0.0)
-    sizes = _envelope([abs(term) for term in terms.values()])
+    if not orders:
+        return Cut(0, 0.0, UNCORRECTED)
+    sizes = _envelope([max(abs(term), 1e-300) for term in terms.values()])
     count = len(sizes)
     if count == 1:
         return Cut(orders[0], sizes[0])
@@ -49,14 +51,15 @@ def cut(terms: dict[int, float], known: int, stop: int | None = None) -> Cut:
     if place < count - 1:
         error = max(sizes[place : place + 2]) * (sqrt(place + 1) if piling else 1)
         return Cut(orders[place], error, doubt)
-    ratio = max(
-        (sizes[k] / sizes[max(0, k - 2)]) ** (1 / min(k, 2))
-        for k in range(max(1, count - 3), count)
-    )
+    # Over two steps, as odd and even orders may follow different laws.
+    ratios = [sqrt(far / near) for near, far in zip(sizes, sizes[2:], strict=False)]
+    ratio = max(ratios[-3:] if count > 3 else [*ratios, sizes[1] / sizes[0]])
     # The ratios of a divergent series keep rising, and most steeply at its start.
     ratio = min(1.0, ratio * (1 + 2 / count))
     following = max(sizes[k] * ratio ** (count - k) for k in range(max(0, count - 3), count))
     tail = 1 / max(1 - ratio, 1 / count) if piling else 1
+    # Two or three terms hardly establish a rate.
+    following = max(following, min(sizes[-1], following * 16 / count**2))
     return Cut(orders[place], following * tail, doubt)
 
 

@@ -1,0 +1,105 @@
+"""Exact series of levels and matrix elements."""
+
+import json
+from fractions import Fraction
+
+import pytest
+import sympy
+from support import DATA, cli, cli_error, published
+
+import kato_form
+from kato_form.analysis.exact import level_series, matrix_element
+from kato_form.errors import InputError, KatoFormWarning
+from kato_form.operators import Scalar
+from kato_form.results.storage import load
+
+HENON, QUARTIC = DATA / "henon-kato-12.json", DATA / "quartic-12.json"
+ROOT_TWO = Scalar(2) ** Fraction(1, 2)
+
+
+def test_the_quartic_ground_state():
+    # The built-in oscillator has q⁴/4.
+    expected = published("quartic_ground_state")["coefficients"][:13]
+    listed = json.loads(cli("series", QUARTIC, "--format", "json").stdout)["coefficients"]
+    assert [Fraction(c) * 4**k for k, c in enumerate(listed)] == list(map(Fraction, expected))
+
+
+def test_the_transmon():
+    reference = published("transmon")
+    result = kato_form.block_diagonalize(reference["hamiltonian"], 7, observables={"charge": "p"})
+    gaps = [b - a for a, b in zip(level_series(result, 0), level_series(result, 1), strict=True)]
+    assert [gap * 4 for gap in gaps[1:]] == list(map(Fraction, reference["omega01"][:7]))
+    charge = matrix_element(result, "charge", 1, 0)
+    assert [c.imag * ROOT_TWO for c in charge] == list(map(Fraction, reference["charge01"]))
+    assert matrix_element(result, "charge", 0, 1) == [-c for c in charge]
+
+
+def test_degenerate_levels_sum_to_the_published_ones():
+    result = load(HENON)
+    names = [f"{block}:{index}" for block in range(4) for index in range(block + 1)]
+    for name, energy in zip(names, published("henon_levels")["energies"], strict=True):
+        series = level_series(result, name)
+        total = sum(c.as_fraction() / 80**k for k, c in enumerate(series[::2]))
+        assert float(total) == pytest.approx(float(energy), abs=2e-6)
+    assert level_series(result, "3:0") == level_series(result, "[3]:1")
+    assert level_series(result, "2:1") == level_series(result, (1, 1))
+
+
+def test_levels_do_not_depend_on_the_method():
+    names = ("henon-kato-12", "henon-magnus-10", "henon-van-vleck-10")
+    kato, magnus, van_vleck = (level_series(load(DATA / f"{n}.json"), "6:2")[:11] for n in names)
+    assert kato == magnus == van_vleck and len(kato) == 11
+
+
+def test_hbar_stays_a_symbol():
+    hbar, result = Scalar.parameter("hbar"), load(HENON)
+    expected = [c * hbar ** (1 + k // 2) for k, c in enumerate(level_series(result, "3:2"))]
+    assert level_series(result, "3:2", hbar="hbar") == expected
+
+
+def test_symbolic_parameters():
+    result = kato_form.block_diagonalize("w*(p^2+q^2)/2 + alpha*g*q^3", 2)
+    w, g = map(Scalar.parameter, "wg")
+    for n in range(3):
+        shift = -g * g / w * Fraction(30 * n * n + 30 * n + 11, 8)
+        assert level_series(result, n) == [w * Fraction(2 * n + 1, 2), 0, shift]
+
+
+def test_a_fermi_resonance_splits_at_first_order():
+    source = "(p1^2+q1^2)/2 + p2^2+q2^2 + alpha*g*q1^2*q2"
+    result = kato_form.block_diagonalize(source, 2, observables={"x": "q1"})
+    # ⟨2,0|q1² q2|0,1⟩ = 1/2.
+    assert level_series(result, "2:0", parameters={"g": 1})[:2] == [Fraction(7, 2), Fraction(-1, 2)]
+    assert matrix_element(result, "H", "2,0", "0,1")[1] == Scalar.parameter("g") / 2
+    with pytest.raises(InputError, match="depends on g"):
+        level_series(result, "2:0")
+    with pytest.warns(KatoFormWarning, match=r"\|2,0> is no eigenstate"):
+        assert matrix_element(result, "x", "2,0", "1,0")[0] == 1
+
+
+def test_transitions_in_each_format():
+    arguments = ["series", QUARTIC, "--level", 1, "--minus", 0]
+    assert "alpha^1   3/4" in cli(*arguments).stdout
+    assert r"&- \frac{9}{8}\,\alpha^{2} \\" in cli(*arguments, "--format", "latex").stdout
+    expression = sympy.sympify(cli(*arguments, "--format", "sympy").stdout)
+    assert expression.coeff(sympy.Symbol("alpha"), 2) == sympy.Rational(-9, 8)
+
+
+@pytest.mark.parametrize(
+    ("level", "message"),
+    [
+        ("1", "each of the 2 mode"),
+        ("-1,0", "no state"),
+        ("two", "cannot read the level"),
+        ("2,0", r"shared among \[2\]:0, \[2\]:1"),
+        ("2:3", "levels 0 to 2"),
+        ("2,1:0", "no block"),
+    ],
+)
+def test_levels_that_are_not_there(level, message):
+    with pytest.raises(InputError, match=message):
+        level_series(load(HENON), level)
+
+
+def test_an_observable_that_was_not_transformed():
+    assert "--observable x=EXPR" in cli_error("series", QUARTIC, "--element", "x", 0, 1)
