@@ -25,8 +25,10 @@ _SECONDS_FOR_LAUNCHER = 5.0
 # ends FORM's process group, wrapper scripts included, and removes the folder $1.
 _UNDERTAKER = """
 read group; read dismissed && exit
-for second in 1 2 3 4 5; do kill -s "$2" -- "-$group" || break; sleep 1; done
-kill -s KILL -- "-$group"
+if [ "$2" = TERM ]; then
+    for second in 1 2 3 4 5; do sleep 1; kill -s TERM -- "-$group" || break; done
+fi
+kill -s KILL -- "-$group" && sleep 0.1
 [ -z "$1" ] || rm -rf -- "$1"
 """
 
@@ -61,8 +63,9 @@ class FormProcess:
         except (OSError, pexpect.ExceptionPexpect) as error:
             reason = getattr(error, "strerror", None) or error
             raise FormError(f"cannot start {command[0]}: {reason}") from None
-        self._child.ptyproc.delayafterclose = 0
-        self._pid: int = self._child.ptyproc.pid
+        terminal = self._child.ptyproc  # type: ignore[attr-defined]
+        terminal.delayafterclose = 0
+        self._pid: int = terminal.pid
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._child.fileno(), selectors.EVENT_READ)
         self._undertaker = _hire_undertaker(self._pid, disposable, stop)
