@@ -38,7 +38,6 @@ def sample(value: Scalar, bits: int = _BITS) -> Any:
     with ctx.workprec(bits):
         return evaluate(
             value,
-            acb(0, 1),
             acb,
             variable,
             lambda name, argument: getattr(argument, name)(),
