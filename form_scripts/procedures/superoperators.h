@@ -21,7 +21,8 @@ Symbols diagonal, gapPower;
   #call markDiagonal
   id diagonal = 0;
   multiply gapPower;
-  #call divideByGap
+  #call markGap
+  #call invertGap
 #endprocedure
 
 #procedure split(source,diagonalPart,integral)

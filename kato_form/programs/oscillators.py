@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd
 
-from flint import nmod_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Series
+from kato_form.operators.ratio import Rational
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Terms
-from kato_form.programs.coefficients import power_of
+from kato_form.programs.coefficients import Coefficient, Powers, power_of
 from kato_form.systems import lattice
 from kato_form.systems.system import System
 
@@ -77,6 +79,7 @@ class OscillatorAlgebra(Algebra):
             "grading": grading,
             "mirror_grading": mirror_grading,
             "charges": self.charges,
+            "charge_energies": list(map(self.atoms.polynomial, self._charge_energies())),
             "congruences": self.congruences,
             "root_two": self.atoms.polynomial({_ROOT_TWO: 1}),
         }
@@ -120,6 +123,18 @@ class OscillatorAlgebra(Algebra):
                 "Give them with more digits, or lower the order"
             )
         return Charge(weights, rate)
+
+    def _charge_energies(self) -> list[Coefficient]:
+        """The w with ω·s = Σ w (c·s), which holds unless near resonances are kept."""
+        rows = fmpq_mat([list(charge.weights) for charge in self.charges])
+        energies: list[Coefficient] = []
+        for shares in ((rows * rows.transpose()).inv() * rows).tolist():
+            energy: dict[Powers, Rational] = defaultdict(fmpq)
+            for share, gap in zip(shares, self.gaps, strict=True):
+                for powers, number in gap.items():
+                    energy[powers] += share * number
+            energies.append({powers: number for powers, number in energy.items() if number})
+        return energies
 
     def _is_neutral(self, shift: Sequence[int]) -> bool:
         return not any(charge.of(shift) for charge in self.charges)

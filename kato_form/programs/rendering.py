@@ -71,6 +71,7 @@ class Composer:
         return self.modules[algorithm]
 
     def preamble(self, algebras: Sequence[str], libraries: Sequence[str], **context: object) -> str:
+        context["has_rows"] = "resolvent" in self.modules
         folder, render = shipped("form_scripts") / "procedures", self._render
         sections = [
             *((folder / f"{name}.h").read_text(encoding="ascii") for name in libraries),
@@ -78,15 +79,7 @@ class Composer:
             *(render(f"algebras/{name}", context) for name in algebras),
         ]
         trimmed = [section.strip("\n") for section in sections]
-        return render(
-            "program",
-            {
-                **context,
-                "sections": trimmed,
-                "version": __version__,
-                "needs_liouville": "resolvent" in self.modules,
-            },
-        )
+        return render("program", {**context, "sections": trimmed, "version": __version__})
 
     def program(
         self, preamble: str, identity: Callable[[int], str], **sizes: int
