@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from kato_form.errors import InputError
+from kato_form.errors import FormError, InputError
 from kato_form.files import write_atomically
 from kato_form.form.settings import Progress, Settings
 
@@ -34,20 +34,24 @@ class RunFolders:
         return self.home / "checkpoints"
 
     @property
-    def program(self) -> Path:
-        return self.home / "program.frm"
-
-    @property
     def log(self) -> Path:
         return self.home / "form.log"
 
-    @property
-    def form_arguments(self) -> list[str]:
-        return ["-t", _SCRATCH, "-ts", _SCRATCH, f"../{self.program.name}"]
+    def prepare_lane(self, index: int, program: str) -> list[str]:
+        """Write the program of one FORM process, and give the arguments that run it."""
+        path = self.home / (f"program-{index + 1}.frm" if index else "program.frm")
+        # Two processes of FORM 4.3 would give their temporary files the same names.
+        scratch = f"{_SCRATCH}/{index}"
+        try:
+            (self.checkpoints / scratch).mkdir(exist_ok=True)
+            path.write_text(program, "utf-8")
+        except OSError as error:
+            raise FormError(f"cannot write {error.filename or path}: {error.strerror}") from None
+        return ["-t", scratch, "-ts", scratch, f"../{path.name}"]
 
     def clear_scratch(self) -> None:
-        """Remove the temporary files of a FORM that was killed."""
-        for path in self.scratch.glob("xform*"):
+        """Remove the temporary files and further programs of an earlier attempt."""
+        for path in [*self.scratch.glob("*/xform*"), *self.home.glob("program-*.frm")]:
             path.unlink(missing_ok=True)
 
     def full_folder(self) -> Path | None:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from kato_form.form.discovery import command_for, find_form
 from kato_form.form.failures import Failure, FormTimeoutError
 from kato_form.form.folders import RunFolders, run_folders, write_progress
 from kato_form.form.interruption import orderly_interruption
+from kato_form.form.lanes import Lane, plan_lanes
 from kato_form.form.process import FormProcess
 from kato_form.form.settings import Progress, Settings
 from kato_form.form.units import format_memory
@@ -103,91 +106,98 @@ class _Run:
             self._deliver()
         finally:
             self._save_progress()
-        banner = attempts[-1].banner if attempts else None
+        last = attempts[-1] if attempts else []
         versions = dict.fromkeys(seal.form_version for seal in self.checkpoints.sealed.values())
         return Execution(
             form_version=", ".join(versions),
-            workers=max(1, banner.workers) if banner else self.room.workers,
+            workers=sum(max(1, w.banner.workers) for w in last if w.banner) or self.room.workers,
             seconds=time.monotonic() - self.start,
-            peak_memory=max((attempt.peak_memory for attempt in attempts), default=0),
+            peak_memory=max((sum(w.peak_memory for w in lanes) for lanes in attempts), default=0),
             reused_steps=reused,
         )
 
-    def _compute(self) -> list[Watcher]:
-        attempts: list[Watcher] = []
-        while pending := [s for s in self.program.steps if s.key not in self.checkpoints.sealed]:
-            attempts.append(attempt := self._attempt(pending))
-            if attempt.failure and attempt.pending:
-                self._enlarge(self._diagnosis(attempt.failure, attempt), attempts)
+    def _compute(self) -> list[list[Watcher]]:
+        attempts: list[list[Watcher]] = []
+        seen: list[Failure] = []
+        while any(step.key not in self.checkpoints.sealed for step in self.program.steps):
+            attempts.append(watchers := self._attempt())
+            if failed := next((w for w in watchers if w.failure and w.pending), None):
+                assert failed.failure
+                seen.append(failed.failure)
+                self._enlarge(failed, seen)
         return attempts
 
-    def _attempt(self, pending: list[Step]) -> Watcher:
+    def _attempt(self) -> list[Watcher]:
+        """Run every lane, until all have ended or one has failed."""
         self.checkpoints.discard_unsealed()
         self.folders.clear_scratch()
-        # Nothing needs the finished steps that follow the last unfinished one.
-        needed = self.program.steps[: self.program.steps.index(pending[-1]) + 1]
-        text = replace(self.program, steps=needed).text(self.checkpoints.sealed)
-        try:
-            # Without `#-`, FORM would echo the program among its messages.
-            self.folders.program.write_text(f"{self.buffers.lines(self.room)}#-\n{text}", "utf-8")
-        except OSError as error:
-            raise FormError(f"cannot write {self.folders.program}: {error.strerror}") from None
+        lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
+        if not all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
+            lanes = [
+                replace(
+                    plan_lanes(self.program, self.checkpoints.sealed, 1)[0],
+                    threads=self.room.workers,
+                )
+            ]
+        news = threading.Event()
+        with ExitStack() as stack:
+            watchers = [self._start(lane, index, news, stack) for index, lane in enumerate(lanes)]
+            while not all(w.finished for w in watchers):
+                if any(w.finished and w.pending for w in watchers):
+                    break
+                self._deliver()
+                news.wait(_SECONDS_BETWEEN_REPORTS)
+                news.clear()
+        self._deliver()
+        return watchers
+
+    def _room_for(self, lane: Lane) -> Room:
+        memory = self.room.memory * lane.threads // self.room.workers
+        return replace(self.room, memory=memory, workers=lane.threads)
+
+    def _start(self, lane: Lane, index: int, news: threading.Event, stack: ExitStack) -> Watcher:
+        # Without `#-`, FORM would echo the program among its messages.
+        text = f"{self.buffers.lines(self._room_for(lane))}#-\n{lane.program.text(self.checkpoints.sealed)}"
+        arguments = self.folders.prepare_lane(index, text)
         ranks = self.settings.mpi_ranks
-        command, environment = command_for(self.form, self.room.workers, ranks)
+        command, environment = command_for(self.form, lane.threads, ranks)
         if self.room.address_space:
             environment["MALLOC_ARENA_MAX"] = "1"  # or glibc reserves 64 MB for each thread
-        with (
-            FormProcess(
-                command + self.folders.form_arguments,
-                environment,
-                folder=self.folders.checkpoints,
-                disposable=self.folders.scratch,
-                is_launcher=bool(ranks),
-            ) as process,
-            Watcher(
-                process,
-                pending,
-                self.checkpoints,
-                log=self.folders.log,
-                deadline=self.start + (self.settings.timeout or math.inf),
-                ranks=ranks,
-            ) as watcher,
-        ):
-            while not watcher.finished:
-                self._deliver()
-                watcher.wait(_SECONDS_BETWEEN_REPORTS)
-        self._deliver()
-        return watcher
+        process = FormProcess(
+            command + arguments,
+            environment,
+            folder=self.folders.checkpoints,
+            disposable=self.folders.scratch,
+            is_launcher=bool(ranks),
+        )
+        watcher = Watcher(
+            stack.enter_context(process),
+            lane.pending,
+            self.checkpoints,
+            news,
+            log=self.folders.log,
+            deadline=self.start + (self.settings.timeout or math.inf),
+            ranks=ranks,
+        )
+        return stack.enter_context(watcher)
 
-    def _diagnosis(self, failure: Failure, attempt: Watcher) -> Failure:
-        if failure.kind not in ("error", "crash"):
-            return failure
-        # When FORM cannot write a step's file, it crashes without a word about why.
-        if self.folders.full_folder():
-            return failures.NO_DISK
-        # While it writes that file, its messages go there too.
-        last_words = self.checkpoints.unsealed_tail(attempt.pending[0].key)
-        if (found := failures.failure_in(last_words)) is None:
-            return failure
-        attempt.output.extend(last_words.splitlines()[-5:])
-        return found
-
-    def _enlarge(self, failure: Failure, attempts: list[Watcher]) -> None:
-        """Prepare another attempt, or raise if a larger buffer cannot help."""
+    def _enlarge(self, failed: Watcher, seen: list[Failure]) -> None:
+        """Prepare another attempt, or raise if a larger buffer cannot help the last failure."""
+        failure = seen[-1]
         buffer = failure.buffer
         # FORM does not check every buffer, so one crash may be an overflow.
-        if failure.kind == "crash" and [a.failure for a in attempts].count(failure) == 1:
+        if failure.kind == "crash" and seen.count(failure) == 1:
             buffer = "MaxTermSize"
         if buffer is None:
-            raise self._error(failure, attempts[-1])
-        if len(attempts) > MOST_ENLARGEMENTS:
+            raise self._error(failure, failed)
+        if len(seen) > MOST_ENLARGEMENTS:
             cause = f"{failure.cause}, even after {MOST_ENLARGEMENTS} enlargements"
-            raise self._error(replace(failure, cause=cause), attempts[-1])
+            raise self._error(replace(failure, cause=cause), failed)
         self.buffers = self.buffers.enlarged(buffer)
         self.room = _room(self.settings, self.buffers)
         if not self.buffers.fit(self.room):
             cause = f"{failure.cause}, and a larger {buffer} does not fit"
-            raise self._error(Failure("memory", cause), attempts[-1])
+            raise self._error(Failure("memory", cause), failed)
 
     def _error(self, failure: Failure, attempt: Watcher) -> FormError:
         place = f"{attempt.pending[0].stage}, order {attempt.pending[0].order}"

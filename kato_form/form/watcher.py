@@ -27,13 +27,17 @@ _LONGEST_LINE = 1 << 16
 
 
 class Watcher:
-    """Follows one FORM process through `steps`. Leaving its `with` block ends both."""
+    """Follows one FORM process through `steps`. Leaving its `with` block ends both.
+
+    It sets `news` when a step is sealed, and when FORM has ended.
+    """
 
     def __init__(
         self,
         process: FormProcess,
         steps: Iterable[Step],
         checkpoints: Checkpoints,
+        news: threading.Event,
         *,
         log: Path,
         deadline: float,
@@ -53,7 +57,7 @@ class Watcher:
         self._next_measurement = 0.0
         self._cancelled = False
         self._bug: Exception | None = None
-        self._news = threading.Event()
+        self._news = news
         self._thread = threading.Thread(target=self._run, name="FORM watcher", daemon=True)
 
     def __enter__(self) -> Self:
@@ -65,11 +69,6 @@ class Watcher:
         self._thread.join()
         if self._bug:
             raise self._bug
-
-    def wait(self, seconds: float) -> None:
-        """Until a step is sealed or FORM has ended."""
-        self._news.wait(seconds)
-        self._news.clear()
 
     def _run(self) -> None:
         try:
@@ -91,7 +90,7 @@ class Watcher:
             if self._cancelled or now > min(self._deadline, self._give_up):
                 # Steps that FORM has finished meanwhile are worth keeping.
                 self._take(self._process.read(0) or b"")
-                if not self.failure and self.pending:
+                if not self.failure and self.pending and not self._cancelled:
                     silent = Failure("error", "it did not start")
                     self.failure = failures.TIMEOUT if now > self._deadline else silent
                 return

@@ -116,6 +116,10 @@ class Algebra(ABC):
         """More for the templates, which changes speed alone. Z-tables need no general products."""
         return {}
 
+    def terms_at(self, order: int) -> int:
+        """A rough size of an operator of this order, for sharing out work."""
+        return self.system.size**2
+
     def can_prune(self, order: int, remaining: int) -> bool:
         """Whether some term of this order is too far off the diagonal to return in time."""
         return False

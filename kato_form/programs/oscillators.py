@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import gcd
+from math import comb, gcd
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
@@ -100,6 +100,10 @@ class OscillatorAlgebra(Algebra):
             "product_table": None,
             "pass_tables": passes,
         }
+
+    def terms_at(self, order: int) -> int:
+        variables = 2 * self.system.size - self.system.classical
+        return comb(self.system.degree_growth[order] + 2 + variables, variables)
 
     def can_prune(self, order: int, remaining: int) -> bool:
         degree = self.system.degree_growth[order] + 2

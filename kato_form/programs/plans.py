@@ -129,6 +129,7 @@ def _context(algebra: Algebra) -> dict[str, object]:
     return algebra.context() | {
         "order": order,
         "orders": range(1, order + 1),
+        "terms_at": algebra.terms_at,
         "period": algebra.period,
         "pole_spacing": algebra.pole_spacing,
     }

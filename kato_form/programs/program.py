@@ -23,6 +23,9 @@ class Step:
     order: int
     compute: str
     restore: str
+    # A step needs only the preamble and earlier steps of its own part. Costs are rough and relative.
+    part: int = 0
+    cost: float = 1
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from hashlib import sha256
 from typing import Any
@@ -15,6 +15,8 @@ import jinja2
 from kato_form.files import shipped
 from kato_form.programs.program import END_MARK, STEP_MARK, Program, Step
 from kato_form.version import __version__
+
+_SMALL_COST = 100
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,12 @@ class Draft:
     saves: Sequence[str]
     reads: int
     output: Output | None = None
+    part: int = field(default=0, repr=False)
+    cost: float = field(default=_SMALL_COST, repr=False)
 
 
 class Composer:
-    """Renders a schedule, which calls `use`, `step` and `export`, and assembles a program."""
+    """Renders a schedule, which calls `use`, `part`, `step` and `export`, into a program."""
 
     def __init__(
         self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]
@@ -56,7 +60,14 @@ class Composer:
         self.drafts: list[Draft] = []
         self.modules: dict[str, Any] = {}
         self._factors = factors
-        self.context = {**context, "use": self.use, "step": self._step, "export": self._export}
+        self._part = 0
+        self.context = {
+            **context,
+            "use": self.use,
+            "step": self._step,
+            "export": self._export,
+            "part": self._begin_part,
+        }
 
     def schedule(self, template: str) -> None:
         _environment().get_template(f"{template}.frm.j2").render(self.context)
@@ -92,7 +103,17 @@ class Composer:
             described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
             key = sha256(described.encode()).hexdigest()[:20]
             compute, restore = forms.compute(draft, key), forms.restore(draft, key)
-            steps.append(Step(key, draft.stage, draft.order, str(compute), str(restore)))
+            steps.append(
+                Step(
+                    key,
+                    draft.stage,
+                    draft.order,
+                    str(compute),
+                    str(restore),
+                    draft.part,
+                    draft.cost,
+                )
+            )
             if draft.output:
                 outputs[key] = draft.output
         return Program(preamble, tuple(steps), **sizes), outputs
@@ -103,6 +124,11 @@ class Composer:
     def _render(self, template: str, context: Mapping[str, object]) -> str:
         return _environment().get_template(f"{template}.frm.j2").render({**self.context, **context})
 
+    def _begin_part(self) -> str:
+        """The steps from here on need none of those before."""
+        self._part += 1
+        return ""
+
     def _step(
         self,
         stage: str,
@@ -110,16 +136,21 @@ class Composer:
         saves: Sequence[str],
         caller: Callable[[], str],
         reads: int = 0,
+        cost: float = _SMALL_COST,
     ) -> str:
         body = "\n".join(line.strip() for line in caller().splitlines() if line.strip())
-        self.drafts.append(Draft(stage, order, body, tuple(saves), max(order, reads)))
+        self.drafts.append(
+            Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
+        )
         return ""
 
     def _export(self, kind: str, series: str, order: int, number: int = 0) -> str:
         offset, unit = self._factors[kind]
         body = f"#call export({series}{order},{order + offset},{unit})"
         output = Output(kind, number, order)
-        self.drafts.append(Draft("Writing", order, body, ("Out",), order + offset, output))
+        self.drafts.append(
+            Draft("Writing", order, body, ("Out",), order + offset, output, self._part)
+        )
         return ""
 
 
