@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from kato_form.analysis.spectrum import Level
     from kato_form.analysis.verification import verify
     from kato_form.api import apply, block_diagonalize, connecting_generator, formula
+    from kato_form.form.failures import FormTimeoutError
     from kato_form.operators import BosonOperator, MatrixOperator, Operator, Scalar, Series
     from kato_form.results.result import Result
     from kato_form.results.spectroscopy import anharmonic_constants
@@ -26,6 +27,7 @@ _MODULES = {
     "analysis.spectrum": ("Level",),
     "analysis.verification": ("verify",),
     "api": ("apply", "block_diagonalize", "connecting_generator", "formula"),
+    "form.failures": ("FormTimeoutError",),
     "operators": ("BosonOperator", "MatrixOperator", "Operator", "Scalar", "Series"),
     "results.result": ("Result",),
     "results.spectroscopy": ("anharmonic_constants",),
@@ -35,6 +37,7 @@ _MODULES = {
 __all__ = [
     "BosonOperator",
     "FormError",
+    "FormTimeoutError",
     "InputError",
     "KatoFormError",
     "KatoFormWarning",

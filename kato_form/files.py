@@ -8,7 +8,7 @@ from kato_form.errors import InputError
 
 
 def shipped(folder: str) -> Path:
-    """Find `templates` or `form_scripts`: beside the package in a checkout, inside it in a wheel."""
+    """Find `templates` or `form_scripts`: inside an installed package, or beside a checkout's."""
     package = Path(__file__).resolve().parent
     installed = package / "data" / folder
     return installed if installed.is_dir() else package.parent / folder

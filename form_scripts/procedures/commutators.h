@@ -23,12 +23,12 @@ Symbol pair;
   #if `PAIRS' == 0
     Local Sum = 0;
   #else
-    #call prepareRight
+    #call prepareRight(`reach')
     .sort:right;
     Hide Right1,...,Right`PAIRS';
 *   Sorting the left operands first spreads their products over the workers.
     Local Sum = `LEFT';
-    #call prepareLeft
+    #call prepareLeft(`reach')
     .sort:left;
 *   Products of integers are far cheaper than products of fractions.
     #call content(scale,Sum)
@@ -38,7 +38,7 @@ Symbol pair;
     Drop Right1,...,Right`PAIRS';
     #call simplify
     multiply $scale;
-    #call completeCommutators(`symmetry')
+    #call completeCommutators(`symmetry',`reach')
   #endif
   .sort:commutators;
   Drop Sum;

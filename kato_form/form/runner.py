@@ -157,8 +157,10 @@ class _Run:
 
     def _start(self, lane: Lane, index: int, news: threading.Event, stack: ExitStack) -> Watcher:
         # Without `#-`, FORM would echo the program among its messages.
-        text = f"{self.buffers.lines(self._room_for(lane))}#-\n{lane.program.text(self.checkpoints.sealed)}"
-        arguments = self.folders.prepare_lane(index, text)
+        setup = f"{self.buffers.lines(self._room_for(lane))}#-\n"
+        arguments = self.folders.prepare_lane(
+            index, setup + lane.program.text(self.checkpoints.sealed)
+        )
         ranks = self.settings.mpi_ranks
         command, environment = command_for(self.form, lane.threads, ranks)
         if self.room.address_space:

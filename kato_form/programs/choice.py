@@ -9,6 +9,9 @@ from kato_form.programs.potential import find_potential
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
 from kato_form.systems.system import System
 
+# A Z-table wins while it has only a few H_k, of low degree, to commute with.
+_FEW_ORDERS = 2
+
 
 def choose_algorithm(algebra: Algebra, request: Request) -> str:
     """The algorithm that was asked for, once checked, or the fastest that gives the same result."""
@@ -59,6 +62,6 @@ def _fastest(algebra: Algebra, request: Request) -> str:
         return "flow"
     if find_potential(algebra):
         return "hypervirial"
-    if isinstance(algebra, OscillatorAlgebra) and len(algebra.perturbation) == 1:
+    if isinstance(algebra, OscillatorAlgebra) and len(algebra.perturbation) <= _FEW_ORDERS:
         return "projector"
     return "flow"

@@ -3,35 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import comb, gcd
 
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat
 
-from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Series
 from kato_form.operators.ratio import Rational
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Terms
 from kato_form.programs.coefficients import Coefficient, Powers, power_of
+from kato_form.programs.reach import Reach
 from kato_form.systems import lattice
 from kato_form.systems.system import System
 
 _ROOT_TWO = power_of(2, Fraction(1, 2))
-_FORM_WORD = 2**31
-
-
-@dataclass(frozen=True)
-class Charge:
-    """weights·shift vanishes on the diagonal, and one order changes it by at most `rate`."""
-
-    weights: tuple[int, ...]
-    rate: Fraction
-
-    def of(self, shift: Sequence[int]) -> int:
-        return sum(w * n for w, n in zip(self.weights, shift, strict=True))
 
 
 class OscillatorAlgebra(Algebra):
@@ -45,20 +32,15 @@ class OscillatorAlgebra(Algebra):
         self.mirror = weyl.find_mirror([x.terms for x in self.inputs], system.frequencies)
         self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
         self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
-        self._shifts = {
-            (x.order, weyl.shift_of(exponents))
-            for x in self.perturbation
-            for exponents, _ in x.terms
-        }
         kept = system.kept_shifts(system.degree_bound if system.resonances else self.degree)
-        self.charges = [self._charge(row) for row in lattice.integer_kernel(kept, system.size)]
+        self.reach = Reach(
+            lattice.integer_kernel(kept, system.size),
+            {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
+        )
+        self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
         self.congruences = lattice.congruences(kept, system.size) if system.resonances else []
-        self.pole_spacing = self._diagonal_period()
-        self.period = 1 if system.uniqueness else self.pole_spacing
-        if self.pole_spacing == 1 and not any(
-            k == 1 and self._is_neutral(s) for k, s in self._shifts
-        ):
-            self.pole_spacing = 2
+        self.pole_spacing = self.reach.pole_spacing
+        self.period = 1 if system.uniqueness else self.reach.period
 
     def terms(self, operator: AnyOperator) -> Terms:
         return weyl.weyl_symbol(operator, self.circular, self.system.classical)
@@ -78,7 +60,8 @@ class OscillatorAlgebra(Algebra):
             "mirror": self.mirror and [mode + 1 for mode in self.mirror],
             "grading": grading,
             "mirror_grading": mirror_grading,
-            "charges": self.charges,
+            "charges": self.reach.charges,
+            "total_rate": self.reach.total_rate,
             "charge_energies": list(map(self.atoms.polynomial, self._charge_energies())),
             "congruences": self.congruences,
             "root_two": self.atoms.polynomial({_ROOT_TWO: 1}),
@@ -106,31 +89,17 @@ class OscillatorAlgebra(Algebra):
         return comb(self.system.degree_growth[order] + 2 + variables, variables)
 
     def can_prune(self, order: int, remaining: int) -> bool:
-        degree = self.system.degree_growth[order] + 2
-        return order > remaining and any(
-            degree * max(map(abs, charge.weights)) > charge.rate * remaining
-            for charge in self.charges
-        )
+        farthest = self.reach.farthest(self.system.degree_growth[order] + 2)
+        return order > remaining and farthest > self.reach.total_rate * remaining
 
     def _transformed_degree(self, series: Series) -> int:
         growth = self.system.degree_growth
         degrees = (t.degree + growth[-1 - k] for k, x in enumerate(series) for t in x.terms)
         return max(degrees, default=0)
 
-    def _charge(self, weights: tuple[int, ...]) -> Charge:
-        unrated = Charge(weights, Fraction(0))
-        rate = max((Fraction(abs(unrated.of(s)), k) for k, s in self._shifts), default=Fraction(0))
-        largest = max(map(abs, weights)) * (self.degree + 2) * rate.denominator
-        if largest + 4 * rate.numerator * (len(self.system.hamiltonian) + 2) >= _FORM_WORD:
-            raise InputError(
-                "the frequencies have too many accidental exact resonances for this order. "
-                "Give them with more digits, or lower the order"
-            )
-        return Charge(weights, rate)
-
     def _charge_energies(self) -> list[Coefficient]:
         """The w with ω·s = Σ w (c·s), which holds unless near resonances are kept."""
-        rows = fmpq_mat([list(charge.weights) for charge in self.charges])
+        rows = fmpq_mat([list(charge.weights) for charge in self.reach.charges])
         energies: list[Coefficient] = []
         for shares in ((rows * rows.transpose()).inv() * rows).tolist():
             energy: dict[Powers, Rational] = defaultdict(fmpq)
@@ -139,22 +108,6 @@ class OscillatorAlgebra(Algebra):
                     energy[powers] += share * number
             energies.append({powers: number for powers, number in energy.items() if number})
         return energies
-
-    def _is_neutral(self, shift: Sequence[int]) -> bool:
-        return not any(charge.of(shift) for charge in self.charges)
-
-    def _diagonal_period(self) -> int:
-        """The gcd of the orders present, doubled if parity keeps its odd multiples off-diagonal."""
-        stride = gcd(*(k for k, _ in self._shifts)) or 1
-        parities = {
-            (*(c.of(s) % 2 for c in self.charges), k // stride % 2) for k, s in self._shifts
-        }
-        odd_and_neutral = (*(0 for _ in self.charges), 1)
-        ranks = [
-            nmod_mat([list(row) for row in rows], 2).rank()
-            for rows in (parities, parities | {odd_and_neutral})
-        ]
-        return stride if ranks[0] == ranks[1] else 2 * stride
 
 
 def _mode_monomials(operators: Iterable[Terms]) -> set[tuple[int, int]]:

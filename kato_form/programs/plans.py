@@ -149,6 +149,7 @@ def _plan(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],
         title=title,
+        shares_tags="exponential" in composer.modules,
         inputs=[*((x.name, text) for x, text in inputs), *derived],
         **algebra.tables(general_products),
     )

@@ -23,7 +23,7 @@ class Step:
     order: int
     compute: str
     restore: str
-    # A step needs only the preamble and earlier steps of its own part. Costs are rough and relative.
+    # A step needs only the preamble and earlier steps of its own part. Costs are relative.
     part: int = 0
     cost: float = 1
 

@@ -37,7 +37,7 @@ class System:
     unit: str = ""
     # What the reader of the output must know about how the input was understood.
     notes: tuple[str, ...] = ()
-    # The input as it was given, for the record. JSON values only; nothing computes with it.
+    # JSON values: the input as given, and the scalings and parameter values for reading operators.
     source: Mapping[str, object] = field(default_factory=dict, compare=False)
 
     @property

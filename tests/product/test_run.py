@@ -143,6 +143,7 @@ def test_a_plain_run_loads_no_heavy_library():
     script = (
         "import sys; from kato_form.cli import main;"
         "main(['run', '--system', 'henon', '--order', '4'], standalone_mode=False);"
-        "sys.exit(len({'sympy', 'numpy', 'scipy', 'matplotlib', 'mpmath', 'rich'} & {*sys.modules}))"
+        "heavy = {'sympy', 'numpy', 'scipy', 'matplotlib', 'mpmath', 'rich'};"
+        "sys.exit(len(heavy & {*sys.modules}))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
