@@ -249,7 +249,7 @@ def settings_for(options: FormOptions, workdir: PathLike | None = None) -> Setti
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     form, scratch = options.get("form"), options.get("scratch")
     memory, timeout = options.get("memory"), options.get("timeout")
-    settings = Settings(
+    return Settings(
         form=None if form is None else os.fspath(form),
         workers=options.get("workers"),
         memory=parse_memory(memory) if isinstance(memory, str) else memory,
@@ -258,8 +258,3 @@ def settings_for(options: FormOptions, workdir: PathLike | None = None) -> Setti
         mpi_ranks=options.get("mpi_ranks"),
         workdir=None if workdir is None else Path(workdir),
     )
-    for name in ("workers", "memory", "timeout", "mpi_ranks"):
-        value = getattr(settings, name)
-        if value is not None and not (isinstance(value, int | float) and value > 0):
-            raise InputError(f"{name} must be a positive number, not {value!r}")
-    return settings

@@ -40,3 +40,17 @@ def matrices(seed):
     energies = [0, 0, 1, 1, 3][: random.randint(3, 5)]
     first, second, other = (hermitian_matrix(random, len(energies)) for _ in range(3))
     return (energies, first, second), other
+
+
+def far_from_diagonal(seed):
+    """Up to three modes and several orders, with terms that stray by unequal amounts."""
+    random = Random(seed)
+    frequencies = random.choice(
+        [(1,), (1, 1), (1, 2), (1, 3), (5, 7), (1, 1, 2), (1, 2, 3), (101, 157, 211), (1, 1, 97)]
+    )
+    modes = len(frequencies)
+    text = " + ".join(f"{w}*(p{j}^2 + q{j}^2)/2" for j, w in enumerate(frequencies, 1))
+    for k in random.choice([(1,), (1,), (1, 2), (1, 3), (2, 3), (1, 2, 3), (2,)]):
+        for degree in random.sample(range(1, 5), random.randint(1, 2)):
+            text += f" + alpha^{k}*({hermitian(random, modes, degree, 1)})"
+    return text, 8 - modes

@@ -3,8 +3,6 @@
 * sumCommutators. The expression Sum then holds the total, for the length of one module.
 
 Symbol pair;
-#define HERMITIAN "1"
-#define ANTIHERMITIAN "-1"
 #define PAIRS "0"
 #define LEFT "0"
 

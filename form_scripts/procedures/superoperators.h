@@ -3,6 +3,8 @@
 * Finished operators are hidden expressions, so that statements act on the one being built.
 
 Symbols diagonal, gapPower;
+#define HERMITIAN "1"
+#define ANTIHERMITIAN "-1"
 
 #procedure keep(names)
 * Finish the named expressions, and put them aside.

@@ -123,7 +123,7 @@ class _Run:
             attempts.append(watchers := self._attempt())
             if failed := next((w for w in watchers if w.failure and w.pending), None):
                 assert failed.failure
-                seen.append(failed.failure)
+                seen.append(self._diagnosis(failed.failure, failed))
                 self._enlarge(failed, seen)
         return attempts
 
@@ -182,6 +182,19 @@ class _Run:
             ranks=ranks,
         )
         return stack.enter_context(watcher)
+
+    def _diagnosis(self, failure: Failure, failed: Watcher) -> Failure:
+        if failure.kind not in ("error", "crash"):
+            return failure
+        # When FORM cannot write a step's file, it crashes without a word about why.
+        if self.folders.full_folder():
+            return failures.NO_DISK
+        # While it writes that file, its messages go there too.
+        last_words = self.checkpoints.unsealed_tail(failed.pending[0].key)
+        if (found := failures.failure_in(last_words)) is None:
+            return failure
+        failed.output.extend(last_words.splitlines()[-5:])
+        return found
 
     def _enlarge(self, failed: Watcher, seen: list[Failure]) -> None:
         """Prepare another attempt, or raise if a larger buffer cannot help the last failure."""

@@ -1,6 +1,7 @@
 """How and where FORM runs. None of it changes a result."""
 
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from kato_form.errors import InputError
@@ -19,6 +20,9 @@ class Settings:
     workdir: Path | None = None
 
     def __post_init__(self) -> None:
+        for name in ("workers", "memory", "timeout", "mpi_ranks"):
+            if not isinstance(value := getattr(self, name), Real | None):
+                raise InputError(f"{name} must be a number, not {value!r}")
         if self.workers is not None and self.workers not in range(1, MOST_WORKERS + 1):
             raise InputError(f"workers must be from 1 to {MOST_WORKERS}, not {self.workers!r}")
         if self.mpi_ranks is not None and self.mpi_ranks < 2:

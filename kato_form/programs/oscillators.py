@@ -74,7 +74,7 @@ class OscillatorAlgebra(Algebra):
         step = gcd(2, *(m + n for m, n in _mode_monomials(x.terms for x in self.inputs)))
         lefts = {(0, 0)} | _mode_monomials(x.terms for x in self.perturbation)
         if general_products:
-            lefts = set(tables.monomials(self.system.degree_bound, step))
+            lefts = set(tables.monomials(self.degree, step))
         if product := tables.product_table(lefts, self.degree + 2, step):
             return context | {"product_table": product}
         passes = tables.pass_tables(max(map(max, lefts)), self.degree + 2)

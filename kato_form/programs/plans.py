@@ -95,6 +95,8 @@ def plan_run(system: System, request: Request) -> Plan:
 
 def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
     unit, seed = _SUPEROPERATORS[superoperator]
+    if superoperator == "L1" and not system.hamiltonian.order:
+        raise InputError("L1 needs order 1 or more, since H1 is not read at order 0")
     if seed:
         refuse_detuned(system, superoperator, "Combine U, P and V instead")
     algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order

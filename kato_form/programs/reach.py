@@ -49,10 +49,10 @@ class Reach:
         return degree * max(sum(map(abs, column)) for column in columns)
 
     def check_fits_form(self, degree: int, orders: int) -> None:
-        """FORM counts charges in machine words, and would overflow without a word."""
+        """FORM counts charges in machine words, which overflow silently."""
         denominator = max(charge.rate.denominator for charge in self.charges)
         numerator = max(self.total_rate.numerator, *(c.rate.numerator for c in self.charges))
-        if 4 * (self.farthest(degree) * denominator + numerator * orders) >= _FORM_WORD:
+        if 8 * (self.farthest(degree) * denominator + numerator * orders) >= _FORM_WORD:
             raise InputError(
                 "the frequencies have too many accidental exact resonances for this order. "
                 "Give them with more digits, or lower the order"

@@ -191,3 +191,12 @@ def test_products_too_large_to_tabulate(way, monkeypatch):
     tabulated = kato_form.block_diagonalize(system, 4, **options)
     monkeypatch.setattr("kato_form.programs.tables.MAX_PRODUCT_ENTRIES", 0)
     assert kato_form.block_diagonalize(system, 4, **options) == tabulated
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_dropping_terms_that_cannot_return_changes_nothing(seed):
+    text, order = random_systems.far_from_diagonal(seed)
+    first, *others = (kato_form.block_diagonalize(text, order, **way) for way in ALGORITHMS)
+    assert [other.hamiltonian == first.hamiltonian for other in others] == [True] * 3
+    for result in (first, *(kato_form.block_diagonalize(text, order, **way) for way in METHODS)):
+        assert kato_form.verify(result).passed

@@ -113,7 +113,7 @@ def test_little_memory_spills_into_an_awkward_scratch_folder(form, tmp_path):
     scratch, workdir = tmp_path / "é: scratch 'a' $(b)", tmp_path / "wörk: `dir`\n2"
     toy = program(
         "Local F = sum_(j, 1, 400, x^j)*sum_(k, 1, 2500, y^k);\n.sort\n"
-        "#system ls scratch/ > ../seen\nid x^j? = 1;\nid y^j? = 1;\n.sort\nLocal E# = F;"
+        "#system ls scratch/0/ > ../seen\nid x^j? = 1;\nid y^j? = 1;\n.sort\nLocal E# = F;"
     )
     values, execution = run(toy, form=form, scratch=scratch, workdir=workdir, memory=70 << 20)
     assert values == ["1000000"]
