@@ -15,6 +15,8 @@ _LEAST_TERM = 160_000
 _TERM_MARGIN = 2
 _TERMS_IN_WORKSPACE = 200
 _GROWTH = 4
+# A pattern may have one for each of a hundred modes, and a few more.
+_WILDCARDS = 256
 
 # Buffers that spill to the disk when they fill. A page costs nothing until it is touched, so the
 # expressions get all the room there is. A sort touches all of its room, so that is kept in bounds.
@@ -102,7 +104,8 @@ class Buffers:
         return _as_lines(sizes)
 
     def _term_sizes(self) -> dict[str, int]:
-        return {"MaxTermSize": self.term // _WORD, "WorkSpace": self.workspace // _WORD}
+        sizes = {"MaxTermSize": self.term // _WORD, "WorkSpace": self.workspace // _WORD}
+        return sizes | {"MaxWildcards": _WILDCARDS}
 
     def _spare(self, room: Room) -> int:
         """The bytes left for the buffers that can spill."""

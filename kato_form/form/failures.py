@@ -48,7 +48,7 @@ _PHRASES = {
     ),
 }  # fmt: skip
 # FORM marks its complaints about a program with an arrow, and may still run on after one.
-_COMPLAINT = re.compile(r"Line \d+ (?:-->|==>) (?!\s*Warning)|Program terminating")
+_COMPLAINT = re.compile(r"Line \d+ (?:-->|==>|~~>) (?!\s*Warning)|Program terminating")
 _NOISE = re.compile(r"^-{5}|sec out of|^Terminate called from")
 _QUOTED_LINES = 12
 _CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT)

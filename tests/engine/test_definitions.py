@@ -1,5 +1,7 @@
 """Every kind of system, held to the definition of each method."""
 
+from fractions import Fraction
+
 import oracle
 import pytest
 import random_systems
@@ -200,3 +202,22 @@ def test_dropping_terms_that_cannot_return_changes_nothing(seed):
     assert [other.hamiltonian == first.hamiltonian for other in others] == [True] * 3
     for result in (first, *(kato_form.block_diagonalize(text, order, **way) for way in METHODS)):
         assert kato_form.verify(result).passed
+
+
+def test_large_charges(monkeypatch):
+    """Where resonances are too many to sift, the frequencies themselves are the charge."""
+    text = PAIR.format("1.00007") + " + alpha^2*q1^3*q2"
+    expected = kato_form.block_diagonalize(text, 4).hamiltonian
+    monkeypatch.setattr("kato_form.systems.lattice._MAX_CANDIDATES", 0)
+    for way in ALGORITHMS:
+        assert kato_form.block_diagonalize(text, 4, timeout=60, **way).hamiltonian == expected
+
+
+def test_many_modes():
+    frequencies = [1 + Fraction(3**j % 1000003, 1000003) for j in range(20, 80)]
+    text = " + ".join(
+        f"{w}*ad{j}*a{j} + alpha*(ad{j} + a{j})" for j, w in enumerate(frequencies, 1)
+    )
+    for way in ALGORITHMS:
+        result = kato_form.block_diagonalize(text, 2, timeout=60, **way)
+        assert result.hamiltonian[2] == -sum(1 / w for w in frequencies)

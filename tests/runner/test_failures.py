@@ -137,6 +137,12 @@ def test_a_step_without_its_whole_file_fails_though_form_exits_0(old, new):
         run(dataclasses.replace(toy, steps=(broken,)))
 
 
+def test_an_internal_error_is_fatal_though_form_hangs():
+    body = '#write "byShift Line 4 ~~> Internal error, please report"\n' + ENDLESS
+    with pytest.raises(FormError, match="Internal error"):
+        run(program(body), timeout=60)
+
+
 def test_a_message_that_went_into_the_steps_file_is_found():
     body = '#write <k0.part> "Line 3 ==> No memory while allocating"\n#close <k0.part>\n.end\n'
     with pytest.raises(FormError, match="could not get the memory"):

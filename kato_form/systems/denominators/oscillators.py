@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -19,6 +20,8 @@ from kato_form.systems.resonances import detuning
 from kato_form.systems.system import System
 
 _MOST_SECOND_ORDER_CANDIDATES = 100
+# Each state is compared with this many on either side of it in energy.
+_NEIGHBOURS = 20
 
 
 def _comparable(frequencies: Sequence[Scalar]) -> list[float]:
@@ -114,19 +117,27 @@ class _Ladder:
         return 1 / self.gap(shift) if any(shift) and self.closeness(shift) >= CLOSE else 0
 
     def close_shifts(self) -> Iterator[Vector]:
-        """The suspect shifts that move up to four quanta in all."""
+        """The closest suspect shifts that move up to four quanta in all."""
         modes = [k for k, w in enumerate(self.frequencies) if w > 0]
         states = sorted(
             (sum(self.frequencies[k] for k in quanta), quanta)
             for count in (1, 2, 3)
             for quanta in combinations_with_replacement(modes, count)
         )
-        window = CLOSE * max(self.frequencies[k] for k in modes)
-        for energy, one in (state for state in states if len(state[1]) < 3):
-            for other_energy, other in states:
-                if abs(energy - other_energy) < window and len(one) + len(other) <= 4:
-                    shift = tuple(one.count(k) - other.count(k) for k in range(self.system.size))
-                    yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
+        pairs = []
+        for count in (1, 2):
+            partners = [state for state in states if count <= len(state[1]) <= 4 - count]
+            for energy, one in (state for state in states if len(state[1]) == count):
+                place = bisect(partners, (energy, one))
+                for other_energy, other in partners[
+                    max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS
+                ]:
+                    if not set(one) & set(other):
+                        lowest = min(self.frequencies[k] for k in one + other)
+                        pairs.append((abs(energy - other_energy) / lowest, one, other))
+        for _, one, other in nsmallest(_NEIGHBOURS * _MOST_SECOND_ORDER_CANDIDATES, pairs):
+            shift = tuple(one.count(k) - other.count(k) for k in range(self.system.size))
+            yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
 
 
 def _spans(basis: Sequence[Vector], shift: Vector) -> bool:
