@@ -15,7 +15,7 @@ import kato_form
 
 KATO_FORM = (sys.executable, "-m", "kato_form")
 # A command is repeated until this much time is spent on it, and its best time counts.
-_SECONDS_OF_REPEATS, _MOST_REPEATS = 2, 5
+_SECONDS_OF_REPEATS, _MOST_REPEATS = 5, 5
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import platform
 import tempfile
+from pathlib import Path
 
 import click
 import peers
@@ -82,12 +83,19 @@ def overheads(limit: float) -> None:
             kept = timed(
                 [*fresh, "run", *job, "-o", "out.json", "--workdir", "work"], limit, folder
             )[0]
-            timed([*KATO_FORM, "emit", *job, "-o", "bare.frm"], limit, folder)
-            form = [find_form(Settings()), f"-w{usable_cores()}"]
-            bare, saving = (
-                timed([*form, name], limit, folder)[0] for name in ("bare.frm", "work/program.frm")
-            )
+            bare, saving = _form_alone(job, fresh, Path(folder), limit)
         row([algorithm, plain, kept, kept / plain, bare, saving, saving / bare])
+
+
+def _form_alone(job: list[object], fresh: list[str], folder: Path, limit: float) -> list[float]:
+    """One thread and equal buffers: the emitted program, which saves nothing, and the real one."""
+    timed([*fresh, "run", *job, "--workers", 1, "--workdir", "work"], limit, str(folder))
+    real = (folder / "work" / "program.frm").read_text().splitlines(keepends=True)
+    emitted = timed([*KATO_FORM, "emit", *job], limit)[1].splitlines(keepends=True)
+    buffers = [line for line in real if line.startswith("#:")]
+    (folder / "bare.frm").write_text("".join(buffers + [x for x in emitted if x[:2] != "#:"]))
+    form = find_form(Settings())
+    return [timed([form, name], limit, str(folder))[0] for name in ("bare.frm", "work/program.frm")]
 
 
 def _applies(name: str, default: Run) -> bool:

@@ -75,7 +75,7 @@ class OscillatorAlgebra(Algebra):
         lefts = {(0, 0)} | _mode_monomials(x.terms for x in self.perturbation)
         if general_products:
             lefts = set(tables.monomials(self.degree, step))
-        if product := tables.product_table(lefts, self.degree + 2, step):
+        if product := tables.product_table(lefts, self.degree + 2, step, self.system.size):
             return context | {"product_table": product}
         passes = tables.pass_tables(max(map(max, lefts)), self.degree + 2)
         return {

@@ -22,13 +22,17 @@ def monomials(degree: int, step: int) -> list[tuple[int, int]]:
     return [(m, total - m) for total in range(0, degree + 1, step) for m in range(total + 1)]
 
 
-def product_table(lefts: Collection[tuple[int, int]], degree: int, step: int) -> Tables | None:
+def product_table(
+    lefts: Collection[tuple[int, int]], degree: int, step: int, modes: int
+) -> Tables | None:
     """Even and Odd, for each left monomial and all right ones up to a total degree.
 
     Degrees are multiples of `step`. Gives None if the table would be too large.
     """
     rights = {size: monomials(degree - size, step) for size in {m + n for m, n in lefts}}
-    if sum(len(rights[m + n]) for m, n in lefts) > MAX_PRODUCT_ENTRIES:
+    # A lone mode hardly reuses an entry, so a large table would not repay the time to fill it.
+    most = MAX_PRODUCT_ENTRIES // (1 if modes > 1 else 10)
+    if sum(len(rights[m + n]) for m, n in lefts) > most:
         return None
     lines = []
     for m, n in sorted(lefts):
