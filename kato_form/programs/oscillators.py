@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, gcd
 
@@ -58,6 +58,13 @@ class OscillatorAlgebra(Algebra):
             "gaps": list(zip(modes, map(self.atoms.polynomial, self.gaps), strict=True)),
             "circular": [(x + 1, y + 1) for x, y in self.circular],
             "mirror": self.mirror and [mode + 1 for mode in self.mirror],
+            "monomials": ",".join(self.variables),
+            "left_monomials": ",".join(f"C{j},c{j}" for j in modes),
+            "marks": ",".join(f"e{i + 1}" for i in range(len(self.reach.charges))),
+            "conjugation": _swaps((f"B{j}", f"b{j}") for j in modes) + ",im,-im",
+            "reflection": _swaps([f"{x}{j + 1}" for j in self.mirror] for x in "Bb")
+            if self.mirror
+            else "",
             "grading": grading,
             "mirror_grading": mirror_grading,
             "charges": self.reach.charges,
@@ -108,6 +115,11 @@ class OscillatorAlgebra(Algebra):
                     energy[powers] += share * number
             energies.append({powers: number for powers, number in energy.items() if number})
         return energies
+
+
+def _swaps(pairs: Iterable[Sequence[str]]) -> str:
+    """The arguments of FORM's replace_ that exchange the two symbols of each pair."""
+    return ",".join(f"{x},{y},{y},{x}" for x, y in pairs)
 
 
 def _mode_monomials(operators: Iterable[Terms]) -> set[tuple[int, int]]:

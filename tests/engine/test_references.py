@@ -73,10 +73,10 @@ def test_the_generator_starts_with_i_s_h1():
     assert all(result.generator)
 
 
-@pytest.mark.parametrize("choice", [{"algorithm": "flow"}, {"algorithm": "hypervirial"}], ids=str)
-def test_the_published_quartic_ground_state(choice):
+@pytest.mark.parametrize("algorithm", ["projector", "flow", "hypervirial"])
+def test_the_published_quartic_ground_state(algorithm):
     known = published("quartic_ground_state")
-    result = kato_form.block_diagonalize(known["hamiltonian"], 25, **choice)
+    result = kato_form.block_diagonalize(known["hamiltonian"], 25, algorithm=algorithm)
     vacuum = [x.terms[Monomial(n + 1, (0,), (0,))] for n, x in enumerate(result.hamiltonian)]
     assert vacuum == [Fraction(text) for text in known["coefficients"]]
 
