@@ -99,7 +99,7 @@ form_options = _together(
         "--workers",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Threads for FORM. By default, the cores that this process may use.",
+        help="Cores for FORM. By default, all that this process may use.",
     ),
     click.option("--form", metavar="PATH", help="Another FORM executable than the bundled one."),
     click.option("--memory", metavar="SIZE", help="Fit FORM's buffers in this much, such as 8G."),

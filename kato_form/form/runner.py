@@ -131,15 +131,7 @@ class _Run:
         """Run every lane, until all have ended or one has failed."""
         self.checkpoints.discard_unsealed()
         self.folders.clear_scratch()
-        lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
-        if not all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
-            lanes = [
-                replace(
-                    plan_lanes(self.program, self.checkpoints.sealed, 1)[0],
-                    threads=self.room.workers,
-                )
-            ]
-        news = threading.Event()
+        lanes, news = self._lanes(), threading.Event()
         with ExitStack() as stack:
             watchers = [self._start(lane, index, news, stack) for index, lane in enumerate(lanes)]
             while not all(w.finished for w in watchers):
@@ -150,6 +142,14 @@ class _Run:
                 news.clear()
         self._deliver()
         return watchers
+
+    def _lanes(self) -> list[Lane]:
+        """Each process has fixed costs in memory, so a small allowance is given to just one."""
+        lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
+        if all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
+            return lanes
+        (lane,) = plan_lanes(self.program, self.checkpoints.sealed, 1)
+        return [replace(lane, threads=self.room.workers)]
 
     def _room_for(self, lane: Lane) -> Room:
         memory = self.room.memory * lane.threads // self.room.workers
