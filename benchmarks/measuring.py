@@ -8,14 +8,16 @@ import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import perm, prod
 from pathlib import Path
 from typing import Any
 
 import kato_form
+from kato_form.operators import Monomial, Operator, Scalar
 
 KATO_FORM = (sys.executable, "-m", "kato_form")
 # A command is repeated until this much time is spent on it, and its best time counts.
-_SECONDS_OF_REPEATS, _MOST_REPEATS = 5, 5
+_SECONDS_OF_REPEATS, _MOST_REPEATS = 2, 5
 
 
 @dataclass(frozen=True)
@@ -73,3 +75,11 @@ def heading(title: str, columns: Sequence[str]) -> None:
 def row(cells: Iterable[object]) -> None:
     texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
     print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def expectation(operator: Operator[Monomial], state: Sequence[int]) -> Scalar:
+    return Scalar.sum(
+        value * prod(map(perm, state, term.create))
+        for term, value in operator.terms.items()
+        if term.create == term.annihilate
+    )

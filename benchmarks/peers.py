@@ -9,12 +9,11 @@ import sys
 import tempfile
 from fractions import Fraction
 from importlib.util import find_spec
-from math import isclose, perm, prod
+from math import isclose
 from pathlib import Path
 
-from measuring import heading, require, row, run, timed
+from measuring import expectation, heading, require, row, run, timed
 
-from kato_form import Operator, Scalar
 from kato_form.files import shipped
 from kato_form.form.discovery import find_form
 from kato_form.form.resources import usable_cores
@@ -24,8 +23,9 @@ from kato_form.operators import Monomial
 TRANSCRIPTION_RUNS = (("henon", 8), ("henon", 10), ("quartic", 10))
 PYMABLOCK_RUNS = (
     ("operators", "quartic", 3),
+    ("operators", "quartic", 4),
     ("operators", "quartic", 5),
-    ("exact", "quartic", 4),
+    ("exact", "quartic", 5),
     ("exact", "quartic", 10),
     ("exact", "henon", 4),
     ("exact", "henon", 8),
@@ -91,25 +91,15 @@ def pymablock(limit: float) -> None:
         times = [ours.seconds, ours.result.provenance["seconds"]]
         try:
             script = Path(__file__).with_name("pymablock_peer.py")
-            seconds, text = timed([sys.executable, script, kind, system, order], limit)
+            seconds, text = timed([sys.executable, script, kind, system, order], 3 * limit)
         except subprocess.TimeoutExpired:
-            row([kind, system, order, f"over {limit:g}", "", *times])
+            row([kind, system, order, f"over {3 * limit:g}", "", *times])
             continue
         theirs = json.loads(text)
-        for state, energy in zip(theirs["states"], theirs["energies"], strict=True):
-            exact = _expectation(ours.result.hamiltonian[order], state)
-            agree = (
-                isclose(float(exact), float(energy))
-                if kind == "floats"
-                else exact == Fraction(energy)
-            )
-            require(agree, f"Pymablock on {kind}, {system}, state {state}")
-        row([kind, system, order, seconds, theirs["seconds"], *times])
-
-
-def _expectation(operator: Operator[Monomial], state: list[int]) -> Scalar:
-    return Scalar.sum(
-        value * prod(map(perm, state, term.create))
-        for term, value in operator.terms.items()
-        if term.create == term.annihilate
-    )
+        exact = [expectation(ours.result.hamiltonian[order], state) for state in theirs["states"]]
+        agree = all(
+            isclose(float(x), float(text)) if kind == "floats" else x == Fraction(text)
+            for x, text in zip(exact, theirs["energies"], strict=True)
+        )
+        compared = [seconds, theirs["seconds"]] if agree else ["results differ", ""]
+        row([kind, system, order, *compared, *times])

@@ -5,17 +5,20 @@ from __future__ import annotations
 import os
 import platform
 import tempfile
+from itertools import product
+from operator import mul
 from pathlib import Path
 
 import click
 import peers
 from cases import CASES
-from measuring import KATO_FORM, Run, heading, require, row, run, timed
+from measuring import KATO_FORM, Run, expectation, heading, require, row, run, timed
 
 import kato_form
 from kato_form.form.discovery import find_form
 from kato_form.form.resources import usable_cores
 from kato_form.form.settings import Settings
+from kato_form.operators import Scalar
 from kato_form.programs.request import ALGORITHMS, METHODS
 
 HENON = ["--system", "henon"]
@@ -77,12 +80,15 @@ def overheads(limit: float) -> None:
     for algorithm in ("projector", "flow"):
         job = [*HENON, "--algorithm", algorithm, "--order", 24]
         with tempfile.TemporaryDirectory() as folder:
-            plain = timed([*KATO_FORM, "run", *job, "-o", "out.json"], limit, folder)[0]
             # Each repeat needs a new folder, or it would find the work done.
             fresh = ["sh", "-c", 'rm -rf work; exec "$@"', "sh", *KATO_FORM]
-            kept = timed(
-                [*fresh, "run", *job, "-o", "out.json", "--workdir", "work"], limit, folder
-            )[0]
+            command = [*fresh, "run", *job, "-o", "out.json"]
+            # The difference is smaller than the machine's noise, so the two take turns.
+            turns = [
+                [timed([*command, *more], limit, folder)[0] for more in ([], ["--workdir", "work"])]
+                for _ in range(3)
+            ]
+            plain, kept = map(min, zip(*turns, strict=True))
             bare, saving = _form_alone(job, fresh, Path(folder), limit)
         row([algorithm, plain, kept, kept / plain, bare, saving, saving / bare])
 
@@ -99,14 +105,30 @@ def _form_alone(job: list[object], fresh: list[str], folder: Path, limit: float)
 
 
 def _applies(name: str, default: Run) -> bool:
+    """Classical results of different methods have no traces to compare, so they are left out."""
+    assert default.result.system
+    if name in METHODS:
+        return not default.result.system.classical
     return name != "hypervirial" or default.result.algorithm == name
 
 
 def _agrees(other: kato_form.Result, default: kato_form.Result) -> bool:
-    """Other methods may differ from Kato's within a block, and are then checked on their own."""
+    """Another method may differ from Kato's within a block, but not in the block's trace."""
     if other.hamiltonian == default.hamiltonian:
         return True
-    return other.method != default.method and kato_form.verify(other).passed
+    return other.method != default.method and _traces(other) == _traces(default)
+
+
+def _traces(result: kato_form.Result) -> list[Scalar]:
+    """At each order, over the blocks that are low enough to involve every diagonal term."""
+    assert result.system
+    frequencies = [w.as_fraction() for w in result.system.frequencies]
+    top = max(frequencies) * result.system.degree_bound / 2
+    box = product(*(range(top // w + 1) for w in frequencies))
+    states = [state for state in box if sum(map(mul, frequencies, state)) <= top]
+    return [
+        kato_form.Scalar.sum(expectation(x, state) for state in states) for x in result.hamiltonian
+    ]
 
 
 SECTIONS = {
@@ -120,7 +142,7 @@ SECTIONS = {
 
 @click.command(help=__doc__)
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)))
-@click.option("--limit", default=40.0, show_default=True, help="Seconds before a run is given up.")
+@click.option("--limit", default=20.0, show_default=True, help="Seconds before a run is given up.")
 def main(sections: tuple[str, ...], limit: float) -> None:
     machine = f"{platform.machine()}, {usable_cores()} cores, load {os.getloadavg()[0]:.1f}"
     print(f"kato-form {kato_form.__version__}, Python {platform.python_version()}, {machine}")

@@ -21,7 +21,7 @@ from kato_form.paper.figure import Outcomes
 from kato_form.paper.timing import Measurement, Point, Timings
 
 # The default range is set so that the whole command takes about two minutes on two cores.
-DEFAULT_MAX_ORDER = 16
+DEFAULT_MAX_ORDER = 24
 DEFAULT_STEP = 4
 PAPER_MAX_ORDER = 32
 
