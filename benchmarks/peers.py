@@ -30,6 +30,7 @@ PYMABLOCK_RUNS = (
     ("exact", "henon", 4),
     ("exact", "henon", 8),
     ("floats", "quartic", 24),
+    ("floats", "quartic", 64),
     ("floats", "henon", 20),
 )
 
