@@ -79,10 +79,13 @@ def _saved_copy(result: Result, workdir: Path | None) -> Path | None:
     label = re.sub(r"[^\w-]", "_", result.system.name if result.system else "result")[:40]
     name = f"{label}-{result.method}-{result.order}-{sha256(terms.encode()).hexdigest()[:8]}.json"
     home = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
-    for place in (lambda: Path(home, "kato-form", "results"), lambda: Path(tempfile.mkdtemp())):
-        with suppress(OSError, InputError):
-            folder = place()
-            folder.mkdir(parents=True, exist_ok=True)
-            write_atomically(folder / name, text)
-            return folder / name
+    with suppress(OSError, InputError):
+        folder = Path(home, "kato-form", "results")
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder / name, text)
+        return folder / name
+    with suppress(OSError, InputError):
+        path = Path(tempfile.mkdtemp(prefix="kato-form-result-"), name)
+        write_atomically(path, text)
+        return path
     return None
