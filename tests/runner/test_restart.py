@@ -32,15 +32,16 @@ MATRIX = ([0, 0, 1, 3], [[0, 1, 2, 0], [1, 1, 1, 3], [2, 1, 0, 1], [0, 3, 1, 2]]
 
 # FORM is faster than any poll, so the run kills itself at the moment that it seals a given step.
 KILLED_RUN = """
-import signal
+import signal, threading
 from kato_form import block_diagonalize
 from kato_form.form.checkpoints import Checkpoints
 
-seal = Checkpoints.seal
+seal, one_lane_at_a_time = Checkpoints.seal, threading.Lock()
 def seal_or_die(self, *arguments):
-    if len(self.sealed) == {steps}:
-        os.kill(os.getpid(), signal.SIGKILL)
-    return seal(self, *arguments)
+    with one_lane_at_a_time:
+        if len(self.sealed) == {steps}:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return seal(self, *arguments)
 
 Checkpoints.seal = seal_or_die
 block_diagonalize(**{options!r})
