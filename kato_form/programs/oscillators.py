@@ -38,7 +38,6 @@ class OscillatorAlgebra(Algebra):
             {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
         )
         self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
-        self.congruences = lattice.congruences(kept, system.size) if system.resonances else []
         self.pole_spacing = self.reach.pole_spacing
         self.period = 1 if system.uniqueness else self.reach.period
 
@@ -70,7 +69,7 @@ class OscillatorAlgebra(Algebra):
             "charges": self.reach.charges,
             "total_rate": self.reach.total_rate,
             "charge_energies": list(map(self.atoms.polynomial, self._charge_energies())),
-            "congruences": self.congruences,
+            "congruences": self.system.congruences,
             "root_two": self.atoms.polynomial({_ROOT_TWO: 1}),
         }
 

@@ -10,7 +10,7 @@ from operator import mul
 from kato_form.errors import InputError
 from kato_form.operators import Scalar, ScalarLike, Series
 from kato_form.operators.evaluation import to_ball
-from kato_form.results.reach import labelling, level_shifts
+from kato_form.results.reach import level_shifts
 from kato_form.results.result import Result
 from kato_form.systems.lattice import rational_coordinates, short_resonances
 from kato_form.systems.scalars import parse_scalar
@@ -130,7 +130,7 @@ def _check_levels(system: System, unperturbed: Series, order: int) -> None:
     if system.resonances:
         # Joined to a declared resonance, even a longer one would change what a run keeps.
         shifts += short_resonances(frequencies, system.degree_bound)
-    label = labelling(system)
+    label = system.label
     for shift in sorted(shifts, key=lambda shift: sum(map(abs, shift))):
         if any(label(shift)):
             vector = ",".join(map(str, shift))

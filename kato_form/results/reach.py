@@ -1,27 +1,12 @@
-"""Fock states, the blocks that they fall into, and the resonances within reach of a series."""
+"""Fock states, and the resonances within reach of a series."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from itertools import combinations, combinations_with_replacement
-from operator import mul
-
-from kato_form.systems.lattice import congruences
-from kato_form.systems.system import System
 
 State = tuple[int, ...]
-
-
-def labelling(system: System) -> Callable[[State], tuple[int, ...]]:
-    """A label that is equal for Fock states of one block, and all zero for a shift that P keeps."""
-    charges = system.charges
-    kept = system.kept_shifts(system.degree_bound) if system.resonances else ()
-    periodic = congruences(kept, system.size) if kept else []
-    return lambda state: (
-        *(sum(map(mul, row, state)) for row in charges),
-        *(sum(map(mul, row, state)) % modulus for row, modulus in periodic),
-    )
 
 
 def states_up_to(quanta: int, modes: int) -> Iterator[State]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 
 from kato_form.operators import Entry, MatrixOperator, Monomial, Scalar, Series
 from kato_form.systems import lattice
@@ -80,6 +81,20 @@ class System:
         if not self.resonances:
             return lattice.integer_kernel(lattice.exact_resonances(self.frequencies), self.size)
         return lattice.integer_kernel(self.kept_shifts(self.degree_bound), self.size)
+
+    @cached_property
+    def congruences(self) -> list[tuple[tuple[int, ...], int]]:
+        """Pairs (c, m) for which m divides c·s for every shift s that P keeps."""
+        if not self.resonances:
+            return []
+        return lattice.congruences(self.kept_shifts(self.degree_bound), self.size)
+
+    def label(self, state: tuple[int, ...]) -> tuple[int, ...]:
+        """Equal for Fock states of one block, and all zero for a shift that P keeps."""
+        return (
+            *(sum(map(mul, row, state)) for row in self.charges),
+            *(sum(map(mul, row, state)) % modulus for row, modulus in self.congruences),
+        )
 
     def kept_shifts(self, length: int) -> tuple[tuple[int, ...], ...]:
         """Shifts that span what P keeps, among terms of degree up to `length`.

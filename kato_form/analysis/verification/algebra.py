@@ -13,7 +13,6 @@ from flint import fmpq_mat, fmpq_mpoly_ctx
 
 from kato_form.analysis.verification.numbers import Graded, Root
 from kato_form.operators import AnyOperator, Scalar
-from kato_form.results.reach import labelling
 from kato_form.systems.system import System
 
 # The work of one call into FLINT, in units of one product of two terms.
@@ -109,7 +108,7 @@ class WickAlgebra(Algebra):
 
     def __init__(self, system: System, unperturbed: System) -> None:
         super().__init__(system, unperturbed)
-        self._label = cache(labelling(system))
+        self._label = cache(system.label)
 
     def _key(self, key: Any) -> tuple[int, ...]:
         return (*key.create, *key.annihilate)

@@ -18,7 +18,7 @@ from kato_form.analysis.verification.spectrum import (
 from kato_form.analysis.verification.states import FockSpace, MatrixSpace, Space
 from kato_form.analysis.verification.transform import TRANSFORMS
 from kato_form.operators import AnyOperator, I, Series
-from kato_form.results.reach import labelling, level_shifts, states_up_to
+from kato_form.results.reach import level_shifts, states_up_to
 from kato_form.results.result import Result
 from kato_form.systems.system import System
 
@@ -54,7 +54,7 @@ def check_states(
         _compare_blocks(result, sampled, space, range(system.size), "", report, random)
         return
     degree = system.degree_growth[report.highest_open_order] + 2
-    shifts = list(level_shifts(labelling(system), system.size, degree))
+    shifts = list(level_shifts(system.label, system.size, degree))
     # A term of this degree has at most half as many ladder operators on one of its sides.
     seeds = list(states_up_to(degree // 2, system.size))
     extent = f", with every state of up to {degree // 2} quanta"
@@ -177,7 +177,7 @@ def _coverage(sizes: list[int], extent: str, rotated: int, unresolved: int) -> I
 def _block_test(system: System) -> Callable[[Any], bool]:
     if system.is_matrix:
         return lambda key: system.block_labels[key.row] == system.block_labels[key.column]
-    label = labelling(system)
+    label = system.label
     return lambda key: not any(label(key.shift))
 
 

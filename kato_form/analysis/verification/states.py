@@ -15,7 +15,7 @@ from typing import Any
 
 from kato_form.analysis.verification.numbers import Graded, matrix
 from kato_form.operators import AnyOperator, Scalar
-from kato_form.results.reach import State, labelling
+from kato_form.results.reach import State
 from kato_form.systems.system import System
 
 LARGEST_BLOCK = 2000
@@ -122,7 +122,7 @@ class FockSpace(Space):
     def __init__(self, system: System, unperturbed: System, shifts: Sequence[State]) -> None:
         """A block is all that the resonant `shifts` connect."""
         super().__init__(system, unperturbed)
-        self._label = labelling(system)
+        self._label = system.label
         self._shifts = [*shifts, *(tuple(-n for n in shift) for shift in shifts)]
 
     def label(self, state: State) -> Hashable:

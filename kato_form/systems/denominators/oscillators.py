@@ -5,13 +5,10 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from heapq import nsmallest
 from itertools import combinations_with_replacement
 from math import perm, prod, sqrt
 from operator import add, mul, sub
-
-from flint import fmpz_mat
 
 from kato_form.operators import AnyOperator, Monomial, Scalar
 from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
@@ -55,18 +52,9 @@ class _Ladder:
             w for w, n in zip(self.frequencies, shift, strict=True) if n
         )
 
-    def is_kept(self, shift: Vector) -> bool:
-        if any(sum(map(mul, charge, shift)) for charge in self.system.charges):
-            return False
-        return not self.system.resonances or _spans(self.kept, shift)
-
-    @cached_property
-    def kept(self) -> tuple[Vector, ...]:
-        return self.system.kept_shifts(self.system.degree_bound)
-
     def is_suspect(self, shift: Vector) -> bool:
         leads_up = next((n > 0 for n in shift if n), False)
-        return leads_up and self.closeness(shift) < CLOSE and not self.is_kept(shift)
+        return leads_up and self.closeness(shift) < CLOSE and any(self.system.label(shift))
 
     def element(self, order: int, shift: Vector, state: Vector) -> complex:
         final = tuple(map(add, state, shift))
@@ -138,14 +126,6 @@ class _Ladder:
         for _, one, other in nsmallest(_NEIGHBOURS * _MOST_SECOND_ORDER_CANDIDATES, pairs):
             shift = tuple(one.count(k) - other.count(k) for k in range(self.system.size))
             yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
-
-
-def _spans(basis: Sequence[Vector], shift: Vector) -> bool:
-    """Whether the shift is a combination of the basis with whole numbers."""
-    without, extended = (
-        fmpz_mat([*map(list, basis), list(last)]).hnf() for last in ((0,) * len(shift), shift)
-    )
-    return bool(without == extended)
 
 
 def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Monomial, Scalar]]]:
