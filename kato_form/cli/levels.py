@@ -1,4 +1,4 @@
-"""`kato-form levels`, and the options that `series` and `plot` share with it."""
+"""`kato-form levels`, and the options that `plot` shares with it."""
 
 from __future__ import annotations
 
@@ -6,12 +6,8 @@ from pathlib import Path
 
 import click
 
-from kato_form.cli.options import assignments
+from kato_form.cli.options import assignments, result_argument, set_option
 
-result_argument = click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
-set_option = click.option(
-    "--set", "values", multiple=True, metavar="NAME=VALUE", help="Fix a parameter. Repeatable."
-)
 hbar_option = click.option(
     "--hbar", default="1", show_default=True, metavar="VALUE", help="The value of hbar."
 )

@@ -28,6 +28,10 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
     return decorate
 
 
+result_argument = click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
+set_option = click.option(
+    "--set", "values", multiple=True, metavar="NAME=VALUE", help="Fix a parameter. Repeatable."
+)
 hamiltonian_options = _together(
     click.option("--system", metavar="NAME|FILE", help="A built-in system, or a TOML system file."),
     click.option(
@@ -37,9 +41,7 @@ hamiltonian_options = _together(
         "--force-field", metavar="PATH", help="A Gaussian anharmonic log, or a CFOUR folder."
     ),
     click.option("--no-coriolis", is_flag=True, help="Leave out a molecule's Coriolis term."),
-    click.option(
-        "--set", "values", multiple=True, metavar="NAME=VALUE", help="Fix a parameter. Repeatable."
-    ),
+    set_option,
     click.option(
         "--resonance",
         "resonances",

@@ -9,11 +9,9 @@ import click
 from kato_form.cli.levels import (
     count_option,
     hbar_option,
-    result_argument,
     resum_option,
-    set_option,
 )
-from kato_form.cli.options import assignments
+from kato_form.cli.options import assignments, result_argument, set_option
 
 
 @click.command()

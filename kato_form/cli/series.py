@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from kato_form.cli.levels import result_argument, set_option
-from kato_form.cli.options import assignments
+from kato_form.cli.options import assignments, result_argument, set_option
 
 
 @click.command()

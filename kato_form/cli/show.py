@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from kato_form.cli.options import assignments
+from kato_form.cli.options import assignments, output_option, result_argument, set_option
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
 from kato_form.errors import InputError
 from kato_form.results.editing import substituted, truncated
@@ -15,20 +15,12 @@ from kato_form.results.storage import load
 
 
 @click.command()
-@click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
+@result_argument
 @format_option
 @click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after alpha^N.")
 @click.option("--full", is_flag=True, help="Print every term exactly. Other formats always do.")
-@click.option(
-    "--set", "values", multiple=True, metavar="NAME=VALUE", help="Fix a parameter. Repeatable."
-)
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help=FILE_HELP,
-)
+@set_option
+@output_option(FILE_HELP)
 def command(
     path: Path,
     format: str | None,

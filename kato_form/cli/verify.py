@@ -8,21 +8,21 @@ from pathlib import Path
 import click
 
 from kato_form.analysis.verification import verify
-from kato_form.cli.options import assignments
+from kato_form.cli.options import assignments, result_argument, set_option
 from kato_form.results.editing import parameters_of, substituted, truncated
 from kato_form.results.storage import load
 from kato_form.systems.loading import build_system
 
 
 @click.command()
-@click.argument("path", metavar="RESULT", type=click.Path(path_type=Path))
+@result_argument
 @click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after alpha^N.")
 @click.option(
     "--thorough",
     is_flag=True,
     help="Rebuild the generator, observables and basis to the full order, however long it takes.",
 )
-@click.option("--set", "pairs", multiple=True, metavar="NAME=VALUE", help="Fix a parameter.")
+@set_option
 @click.option(
     "--seed", default=0, show_default=True, help="Chooses the values of hbar and free parameters."
 )
@@ -32,7 +32,7 @@ def command(
     path: Path,
     order: int | None,
     thorough: bool,
-    pairs: tuple[str, ...],
+    values: tuple[str, ...],
     seed: int,
     system: str | None,
     hamiltonian: str | None,
@@ -44,16 +44,16 @@ def command(
     """
     if system is not None and hamiltonian is not None:
         raise click.UsageError("give --system or --hamiltonian, not both")
-    result, values = load(path), dict(assignments(pairs))
+    result, given = load(path), assignments(values)
     if order is not None:
         result = truncated(result, order)
     if (source := hamiltonian if system is None else system) is not None:
         free = parameters_of(replace(result, system=None))
-        fixed = {name: values.pop(name) for name in list(values) if name not in free}
+        fixed = {name: given.pop(name) for name in list(given) if name not in free}
         kind = "hamiltonian" if system is None else "system"
         named = build_system(source, result.order, kind=kind, parameters=fixed)
         result = replace(result, system=named)
-    report = verify(substituted(result, values), thorough=thorough, seed=seed)
+    report = verify(substituted(result, given), thorough=thorough, seed=seed)
     click.echo(str(report).encode())
     if not report.passed:
         raise SystemExit(1)
