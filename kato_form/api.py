@@ -27,6 +27,7 @@ from kato_form.results.result import Result
 from kato_form.results.workfolder import open_workfolder
 from kato_form.systems.denominators import small_denominator_warnings
 from kato_form.systems.loading import build_operator, build_system
+from kato_form.systems.orders import unread_term_warnings
 from kato_form.systems.system import System
 from kato_form.version import __version__
 
@@ -167,7 +168,7 @@ def run(
 ) -> Result:
     find_form(settings)
     plan, order = plan_run(system, request), request.order
-    cautions = tuple(small_denominator_warnings(system))
+    cautions = (*unread_term_warnings(system), *small_denominator_warnings(system))
     for caution in cautions:
         warnings.warn(caution, KatoFormWarning, stacklevel=3)
     collector = Collector(plan)

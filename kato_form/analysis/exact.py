@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from random import Random
 from typing import TypeAlias
 
 from flint import ctx
@@ -17,8 +19,10 @@ from kato_form.analysis.splitting import exact_branch
 from kato_form.analysis.values import Value, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.operators import Scalar
+from kato_form.results.editing import substituted
 from kato_form.results.result import Result
 
+_SAMPLES_TRIED = 100
 Label: TypeAlias = "str | int | Sequence[int]"
 
 
@@ -41,12 +45,8 @@ def level_series(
     numbers, index = parse_label(level)
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
-    if unset := sorted(result.hamiltonian.parameters):
-        raise InputError(
-            "this level is mixed with others in its block, in a way that depends on "
-            f"{', '.join(unset)}: give values with --set"
-        )
-    spectrum = Spectrum(result, value.subs({"hbar": 1}))
+    sampled, sample = _sampled(result)
+    spectrum = Spectrum(sampled, value.subs({"hbar": 1}))
     block = blocks.name_of(numbers) if index is None else numbers
     ranked = spectrum.ranked(block)
     if index is None:
@@ -58,7 +58,20 @@ def level_series(
         raise InputError(f"block {list(block)} has the levels 0 to {len(ranked) - 1}, not {index}")
     sector, branch = ranked[index]
     with ctx.workprec(spectrum.bits):
-        found = exact_branch(blocks.matrices(sector.states), branch.coefficients)
+        found = exact_branch(blocks.matrices(sector.states), branch.coefficients, sample)
+    if sample and len(found) <= result.order:
+        raise InputError(
+            f"at order {len(found)} this level splits by a root that depends on "
+            f"{', '.join(sample)}, and that square roots cannot express: give values with --set"
+        )
+    if sample:
+        setting = ", ".join(f"{name} = {float(number):.3g}" for name, number in sample.items())
+        warnings.warn(
+            f"the series holds for any values, but which level of its block it is may depend on "
+            f"them. This is {indexed(block, index)} at {setting}",
+            KatoFormWarning,
+            stacklevel=2,
+        )
     if len(found) <= result.order:
         following = branch.coefficients[len(found)].str(15, radius=False)
         warnings.warn(
@@ -100,6 +113,16 @@ def matrix_element(
     ratio = Fraction(action.squared_norm(left), action.squared_norm(right))
     norm = Scalar(ratio) ** Fraction(1, 2)
     return [c * norm for c in action.images(right).get(left, [Scalar(0)] * (action.order + 1))]
+
+
+def _sampled(result: Result) -> tuple[Result, dict[str, Scalar]]:
+    """Positive values that are in no way special, by which symbolic levels can be ranked."""
+    names, random = sorted(result.hamiltonian.parameters), Random(0)
+    for _ in range(_SAMPLES_TRIED):
+        sample = {name: Scalar(Fraction(random.randrange(500, 3000), 1009)) for name in names}
+        with suppress(InputError):
+            return substituted(result, sample), sample
+    raise InputError(f"no values were found that suit {', '.join(names)}: give some with --set")
 
 
 def _basis_state(label: Label) -> State:

@@ -11,11 +11,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from math import floor, log10
 
-from kato_form.analysis.spectrum import Level, Spectrum
-from kato_form.analysis.truncation import USELESS
+from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
 from kato_form.analysis.values import Value, planck, prepared, real_number
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.results.result import Result
+from kato_form.systems.reading import meaning_of_alpha
 
 METHODS = {"none": "plain sum", "pade": "Padé", "borel": "Borel-Padé"}
 MAX_COUNT = 5000
@@ -38,10 +38,12 @@ def levels(
     check_choices(count, resum)
     result = prepared(result, parameters, numeric=True)
     spectrum = Spectrum(result, planck(result, hbar))
-    found, spurious = spectrum.lowest(real_number(alpha, "alpha"), count, resum)
+    found, spurious = spectrum.lowest(value := real_number(alpha, "alpha"), count, resum)
     doubted: dict[str, list[Level]] = defaultdict(list)
     for level in found:
         doubted[level.warning].append(level)
+        if level.rough:
+            doubted[ROUGH + level.rough].append(level)
     messages = [
         f"{'every level' if len(some) == len(found) > 1 else _named(some)}: {doubt}"
         + ("; try --resum borel" if doubt == USELESS and resum == "none" else "")
@@ -51,9 +53,11 @@ def levels(
     if spurious:
         short = f", so only {len(found)} levels are listed" if len(found) < count else ""
         messages.append(
-            f"{_named(spurious)} and the states above: left out, because the series puts them "
-            f"below a state with fewer quanta{short}"
+            f"{_named(spurious)} and the states above: left out, because they lie past the "
+            f"maximum of the energy along their ladder{short}"
         )
+    if value != 1 and (meaning := meaning_of_alpha(result.system)):
+        messages.insert(0, f"alpha is {alpha}, not 1. {meaning}")
     for message in messages:
         warnings.warn(message, KatoFormWarning, stacklevel=2)
     return found
@@ -73,6 +77,7 @@ def as_json(found: Sequence[Level], **settings: object) -> str:
 
 def as_csv(found: Sequence[Level]) -> str:
     columns = ["energy", "error", "label", "name", "weight", "order", "trusted", "warning"]
+    columns += ["above_lowest", "above_lowest_error", "rough"]
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
@@ -84,19 +89,21 @@ def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> s
     unit = f" in {result.system.unit}" if result.system and result.system.unit else ""
     how = METHODS[resum] + (", stopped at the smallest term" if resum == "none" else "")
     ground = found[0]
-    table = [["level", "energy", "error", "above lowest", "order", ""]] + [
+    table = [["level", "energy", "error", "above lowest", "error", "order", ""]] + [
         [
             level.label,
             _rounded(level.energy, level.error),
             f"{level.error:.1e}",
-            _rounded(level.energy - ground.energy, level.error) if level is not ground else "",
+            "" if level is ground else _rounded(level.above_lowest, level.above_lowest_error),
+            "" if level is ground else f"{level.above_lowest_error:.1e}",
             str(level.order),
-            "" if level.trusted else "not trusted",
+            ("rough" if level.rough else "") if level.trusted else "not trusted",
         ]
         for level in found
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [f"Levels{unit} at alpha = {alpha}, from order {result.order}: {how}", ""]
+    lines = [f"Levels{unit} at alpha = {alpha}, from order {result.order}: {how}"]
+    lines += [*filter(None, [meaning_of_alpha(result.system)]), ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     return "\n".join(lines) + "\n"
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, cmp_to_key, partial
-from itertools import combinations_with_replacement
-from math import copysign
+from itertools import accumulate, combinations_with_replacement
+from math import gcd
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,14 @@ from flint import acb, acb_mat, arb, ctx
 
 from kato_form.analysis.blocks import Blocks, State
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
+from kato_form.analysis.lookahead import LaterOrders
 from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
-from kato_form.analysis.truncation import cut, terminates
+from kato_form.analysis.truncation import MARGIN, PartialSums, terminates
 from kato_form.operators import Scalar
 from kato_form.operators.evaluation import to_ball
 
 TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the plain sum"
 _LARGEST = 1e150
-# So few terms cannot show that resummation does much better than their plain sum.
-_SHORT = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Solution:
     doubt: str
     state: State
     weight: float
+    sums: PartialSums
 
 
 class Sector:
@@ -48,28 +48,29 @@ class Sector:
         self._growth = growth
         norms = [arb(blocks.squared_norm(state)).sqrt() for state in states]
         self._series = []
-        for operator in blocks.matrices(states):
+        exact = blocks.matrices(states)
+        for operator in exact:
             matrix = acb_mat(len(states), len(states))
             for (row, column), value in operator.terms.items():
                 matrix[row, column] = _ball(value) * norms[row] / norms[column]
             self._series.append(matrix)
         self._order = len(self._series) - 1
-        alone = len(states) == 1 and not blocks.is_matrix
-        self._typical = _typical_sizes(blocks, states[0], growth) if alone else {}
+        self.corrected = [k for k, h in enumerate(exact) if k and h]
+        # A sum is never stopped before the states have their own first shifts. The coupling of
+        # a near resonance comes earlier and is smaller, but is no sign of divergence.
+        shifted = (k for k in self.corrected if any(i == j for i, j in exact[k].terms))
+        self.first_shift = next(shifted, self._order)
 
     @cached_property
     def branches(self) -> list[Branch]:
         """In the order of their energies at a small positive α."""
         return sorted(branches(self._series), key=cmp_to_key(compare))
 
-    @cached_property
-    def ends(self) -> bool:
-        """Whether its series is taken to have ended."""
-        used = [k for k, m in enumerate(self._series) if k and any(x != 0 for x in m.entries())]
-        return terminates(used, self._order)
-
-    def solve(self, alpha: Ball, method: str) -> list[Solution]:
-        plain = self._truncated(alpha)
+    def solve(
+        self, alpha: Ball, method: str, later: LaterOrders | None, width: int, has_late_terms: bool
+    ) -> list[Solution]:
+        """`width` and `has_late_terms` are the lookahead's."""
+        plain = self._truncated(alpha, later, width)
         if method == "none":
             return plain
         if not all(self._sums[solution.branch].is_possible for solution in plain):
@@ -88,56 +89,71 @@ class Sector:
             # It keeps a degeneracy only within its errors, so it must win clearly.
             if 3 * sum(e.error for e in entrywise) < sum(e.error for e in own):
                 own = entrywise
-        return [self._checked(new, old) for new, old in zip(own, plain, strict=True)]
+        pairs = zip(own, plain, strict=True)
+        return [self._checked(new, old, has_late_terms) for new, old in pairs]
 
-    def _checked(self, resummed: Estimate, plain: Solution) -> Solution:
-        """Where the plain sum means something, its distance bounds the error from both sides."""
-        error = resummed.error + _rounding(abs(resummed.value))
-        if not plain.doubt:
-            distance = abs(resummed.value - plain.energy)
-            error = min(max(error, distance - plain.error), distance + plain.error)
-            if self._sums[plain.branch].length <= _SHORT:
-                error = max(error, plain.error / 2)
+    def _checked(self, resummed: Estimate, plain: Solution, has_late_terms: bool) -> Solution:
+        """Where the partial sums settle, they bound the resummed value's error from both sides.
+
+        Approximants cannot know of a term that has not acted yet, so then the sums alone count.
+        """
+        most = plain.sums.error_of(resummed.value)
+        least = most if has_late_terms else most - 2 * MARGIN * plain.sums.spread
+        error = max(min(max(resummed.error, least), most), _rounding(abs(resummed.value)))
         return replace(
             plain, energy=resummed.value, error=error, order=self._order, doubt=resummed.doubt
         )
 
-    def _truncated(self, alpha: Ball) -> list[Solution]:
+    def _truncated(self, alpha: Ball, later: LaterOrders | None, width: int) -> list[Solution]:
         """Add up the matrix, and then diagonalize: a near resonance gets no small denominator."""
         terms = [_floats(matrix * alpha**k) for k, matrix in enumerate(self._series)]
-        sizes = {k: float(np.linalg.norm(t)) for k, t in enumerate(terms) if k and t.any()}
-        for k in sizes.keys() & self._typical.keys():
-            sizes[k] = max(sizes[k], min(float(abs(self._typical[k] * alpha**k)), _LARGEST))
-        whole = cut(
-            {k: copysign(size, terms[k].trace().real) for k, size in sizes.items()}, self._order
-        )
-        kept = terms[: whole.order + 1]
-        energies, vectors = np.linalg.eigh(sum(reversed(kept)))
-        rounding = _rounding(sum(float(np.linalg.norm(term)) for term in kept))
+        totals = list(accumulate(terms))
+        solved = {k: np.linalg.eigh(totals[k]) for k in (0, *self.corrected)}
+        used = [max(k for k in solved if k <= n) for n in range(self._order + 1)]
+        energies = [solved[k][0] for k in used]
+        if later:
+            energies += self._later_energies(later, float(alpha))
+            width = min(width, len(energies) - 1 - self._order)
+        else:
+            # With nothing to look ahead to, the last terms stand in for the next.
+            width = max(2, gcd(*self.corrected))
+            if not terminates(self.corrected, self._order):
+                del energies[used[-1] + 1 :]
+        noise = _rounding(sum(float(np.linalg.norm(t)) for t in terms[: self.first_shift + 1]))
         sign = -1 if alpha < 0 else 1
         ranked = sorted(self.branches, key=cmp_to_key(partial(compare, sign=sign)))
         solutions = []
-        for branch, energy, vector in zip(ranked, energies, vectors.T, strict=True):
-            own = whole
-            if len(self.states) > 1 and whole.error:
-                images = {k: terms[k] @ vector for k in sizes}
-                felt = {
-                    k: copysign(float(np.linalg.norm(image)), np.vdot(vector, image).real)
-                    for k, image in images.items()
-                }
-                own = cut(felt, self._order, stop=whole.order)
-            weights = abs(vector) ** 2
-            if np.count_nonzero(abs(energies - energy) <= rounding) > 1:
+        for rank, (branch, values) in enumerate(zip(ranked, np.array(energies).T, strict=True)):
+            sums = PartialSums(values, width, noise * len(self.states) ** 0.5)
+            order = used[sums.stop(min(self.first_shift, used[-1]), used[-1])]
+            levels, vectors = solved[order]
+            weights = abs(vectors[:, rank]) ** 2
+            if np.count_nonzero(abs(levels - levels[rank]) <= noise) > 1:
                 # The sum cannot tell these levels apart, but the series may.
                 weights = abs(np.array(branch.vector or [0.0] * len(weights))) ** 2
-            main = int(weights.round(12).argmax())
+            main, energy = int(weights.round(12).argmax()), float(levels[rank])
             solutions.append(
                 Solution(
-                    branch, float(energy), own.error + rounding, whole.order, own.doubt,
-                    self.states[main], float(weights[main]),
+                    branch, energy, sums.error_of(energy), order, "", self.states[main],
+                    float(weights[main]), sums,
                 )
             )  # fmt: skip
         return solutions
+
+    def _later_energies(self, later: LaterOrders, alpha: float) -> list[Any]:
+        """For each order past the last, the eigenvalues that belong most to these states."""
+        rows = [later.states.index(state) for state in self.states]
+        with np.errstate(all="ignore"):
+            powers = (np.float64(alpha / later.unit) ** np.arange(len(later.matrices))).clip(
+                -_LARGEST, _LARGEST
+            )
+            terms = [_clipped(b * power) for b, power in zip(later.matrices, powers, strict=True)]
+        found = []
+        for total in list(accumulate(terms))[self._order + 1 :]:
+            values, vectors = np.linalg.eig(total)
+            shares = (abs(vectors[rows]) ** 2).sum(axis=0)
+            found.append(np.sort(values[shares.argsort()[-len(rows) :]]))
+        return found
 
     @cached_property
     def _sums(self) -> dict[Branch, Resummation]:
@@ -172,21 +188,6 @@ class Sector:
         ]
 
 
-def _typical_sizes(blocks: Blocks, state: State, growth: Fraction) -> dict[int, Ball]:
-    """How large a state's terms would be without cancellation, going by the states just above.
-
-    This unmasks a small last term, which a short series cannot do by itself.
-    """
-    sizes: dict[int, Ball] = {}
-    for mode, quanta in enumerate(state):
-        above = (*state[:mode], quanta + 1, *state[mode + 1 :])
-        shrink = arb(2 * quanta + 1) / (2 * quanta + 3)
-        for k, value in enumerate(blocks.images(above).get(above, ())):
-            size = abs(_ball(value)) * shrink ** float(1 + growth * k)
-            sizes[k] = size.max(sizes.get(k, size))
-    return sizes
-
-
 def _ball(value: Scalar) -> Ball:
     return acb(value.rational) if value.is_rational else to_ball(value, ctx.prec)
 
@@ -196,6 +197,9 @@ def _rounding(size: float) -> float:
 
 
 def _floats(matrix: Any) -> Any:
+    return _clipped(np.array([[complex(entry) for entry in row] for row in matrix.tolist()]))
+
+
+def _clipped(values: Any) -> Any:
     """Terms too large for a float are far past the smallest, and need only stay large."""
-    values = np.array([[complex(entry) for entry in row] for row in matrix.tolist()])
     return values.real.clip(-_LARGEST, _LARGEST) + 1j * values.imag.clip(-_LARGEST, _LARGEST)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from flint import ctx, fmpq_poly
@@ -13,8 +13,10 @@ from kato_form.operators import AnyOperator, Entry, Scalar
 from kato_form.operators.evaluation import to_ball
 
 
-def exact_branch(series: Sequence[AnyOperator], guide: Sequence[Ball]) -> list[Scalar]:
-    """The eigenvalue whose coefficients, at ħ = 1, are those of `guide`.
+def exact_branch(
+    series: Sequence[AnyOperator], guide: Sequence[Ball], sample: Mapping[str, Scalar]
+) -> list[Scalar]:
+    """The eigenvalue whose coefficients, at ħ = 1 and the `sample` of values, are those of `guide`.
 
     It stops short before an order at which the level splits by a root of higher degree.
     """
@@ -34,9 +36,8 @@ def exact_branch(series: Sequence[AnyOperator], guide: Sequence[Ball]) -> list[S
         matrix = traceless / scale
         polynomial = _characteristic(matrix, unit, size)
         for root in _roots(polynomial, matrix):
-            if to_ball((mean + scale * root).subs({"hbar": 1}), ctx.prec).overlaps(
-                guide[len(found)]
-            ):
+            value = (mean + scale * root).subs({"hbar": 1, **sample})
+            if to_ball(value, ctx.prec).overlaps(guide[len(found)]):
                 break
         else:
             return found

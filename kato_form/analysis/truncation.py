@@ -1,25 +1,21 @@
-"""Where to stop a series that may diverge, and how far the truth may then be."""
+"""Where to stop a series that may diverge, and how far the truth may then be.
+
+Both are read off the partial sums, which run past the result's own order where they can. The
+truth is taken to lie among those of the stretch in which they are calmest.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from math import sqrt
+from typing import Any
 
-USELESS = "the terms grow from the start, so the plain sum is useless"
-UNCORRECTED = "the series has no order with a correction, so the error is only a guess"
-# Up to this many terms in a row, less one, may be small by accident.
-_WINDOW = 4
+import numpy as np
 
-
-@dataclass(frozen=True)
-class Cut:
-    """The last order to add up, and the error of that sum."""
-
-    order: int
-    error: float
-    doubt: str = ""
+# The sums go on moving after any stretch, so an error is this many times what is seen in it.
+MARGIN = 2
 
 
 def terminates(orders: Sequence[int], known: int) -> bool:
@@ -29,52 +25,55 @@ def terminates(orders: Sequence[int], known: int) -> bool:
     return known - max(orders, default=0) >= max(3, 2 * max(steps, default=0))
 
 
-def cut(terms: dict[int, float], known: int, stop: int | None = None) -> Cut:
-    """Stop at the smallest term, or at `stop`. `terms` holds the non-zero corrections by order,
-    with their signs, from a series that is known through the order `known`."""
-    orders = list(terms)
-    if terminates(orders, known):
-        return Cut(max(orders, default=0), 0.0)
-    if not orders:
-        return Cut(0, 0.0, UNCORRECTED)
-    sizes = _envelope([max(abs(term), 1e-300) for term in terms.values()])
-    count = len(sizes)
-    if count == 1:
-        return Cut(orders[0], sizes[0])
-    place = min(range(count), key=lambda k: (sizes[k], -k))
-    doubt = USELESS if place == 0 else ""
-    if stop is not None:
-        place = max((k for k in range(count) if orders[k] <= stop), default=0)
-    signs = [terms[order] > 0 for order in orders[max(0, place - 3) : place + 2]]
-    # Terms of one sign pile up, where alternating ones cancel.
-    piling = not all(a != b for a, b in pairwise(signs))
-    if place < count - 1:
-        error = max(sizes[place : place + 2]) * (sqrt(place + 1) if piling else 1)
-        return Cut(orders[place], error, doubt)
-    # Over two steps, as odd and even orders may follow different laws.
-    ratios = [sqrt(far / near) for near, far in zip(sizes, sizes[2:], strict=False)]
-    ratio = max(ratios[-3:] if count > 3 else [*ratios, sizes[1] / sizes[0]])
-    # The ratios of a divergent series keep rising, and most steeply at its start.
-    ratio = min(1.0, ratio * (1 + 2 / count))
-    following = max(sizes[k] * ratio ** (count - k) for k in range(max(0, count - 3), count))
-    tail = 1 / max(1 - ratio, 1 / count) if piling else 1
-    # Two or three terms hardly establish a rate.
-    following = max(following, min(sizes[-1], following * 16 / count**2))
-    return Cut(orders[place], following * tail, doubt)
+@dataclass(frozen=True, eq=False)
+class PartialSums:
+    """`values[k]` is an energy through order k. A stretch spans `width` orders, and differences
+    below `noise` are rounding."""
 
+    values: Any
+    width: int
+    noise: float
 
-def _envelope(sizes: list[float]) -> list[float]:
-    """The sizes, with each dip filled in from its neighbours."""
-    filled = list(sizes)
-    for first in range(len(sizes)):
-        for last in range(first + 2, min(first + _WINDOW + 1, len(sizes))):
-            for k in range(first + 1, last):
-                share = (k - first) / (last - first)
-                filled[k] = max(filled[k], sizes[first] ** (1 - share) * sizes[last] ** share)
-    # A rise that soon turns into a fall was a weak coupling at a low order, and not divergence.
-    for k in range(1, min(_WINDOW, len(filled) - 1)):
-        if filled[k] > filled[k + 1]:
-            filled[:k] = [max(size, filled[k]) for size in filled[:k]]
-    if len(filled) > 2:
-        filled[0] = max(filled[0], filled[1] * min(1.0, filled[1] / filled[2]))
-    return filled
+    @cached_property
+    def calmest(self) -> range:
+        """Step back from the last stretch for as long as the one before is calmer.
+
+        That finds the smallest terms of a divergent series. It does not pass a term that enters
+        late, since the sums settle after it, or else had not moved at all before it.
+        """
+        start = max(len(self.values) - 1 - self.width, 0)
+        while start and self.noise < self._spread(start - 1) <= self._spread(start) + self.noise:
+            start -= 1
+        return range(start, min(start + self.width + 1, len(self.values)))
+
+    @property
+    def is_divergent(self) -> bool:
+        return self._spread(max(len(self.values) - 1 - self.width, 0)) > MARGIN * self.spread
+
+    @property
+    def spread(self) -> float:
+        return self._spread(self.calmest.start)
+
+    def stop(self, first: int, last: int) -> int:
+        """The order, from `first` to `last`, at which to stop."""
+        if not self.is_divergent:
+            return last
+        if self.calmest.start < first:
+            return first
+        orders = [min(max(order, first), last) for order in reversed(self.calmest)]
+        errors = [self.error_of(self.values[order]) for order in orders]
+        return next(n for n, e in zip(orders, errors, strict=True) if e <= min(errors) + self.noise)
+
+    def error_of(self, value: float) -> float:
+        return MARGIN * float(abs(self.values[self.calmest] - value).max()) + self.noise
+
+    def __sub__(self, other: PartialSums) -> PartialSums:
+        length = min(len(self.values), len(other.values))
+        width = min(self.width, other.width)
+        return PartialSums(
+            self.values[:length] - other.values[:length], width, self.noise + other.noise
+        )
+
+    def _spread(self, start: int) -> float:
+        stretch = self.values[start : start + self.width + 1]
+        return float(np.ptp(stretch.real) + abs(stretch.imag).max())

@@ -137,8 +137,10 @@ def assignments(pairs: Iterable[str], flag: str = "--set") -> dict[str, str]:
     return found
 
 
-def system_from(options: Mapping[str, Any], order: int) -> System:
+def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True) -> System:
+    """To `announce` it is to say on stderr how the input was read."""
     from kato_form.systems.loading import build_system
+    from kato_form.systems.reading import how_it_was_read
 
     given = [kind for kind in _SOURCES if options[kind] is not None]
     if len(given) != 1:
@@ -147,7 +149,7 @@ def system_from(options: Mapping[str, Any], order: int) -> System:
             if given
             else "give --system, --hamiltonian or --force-field. `kato-form systems` lists systems"
         )
-    return build_system(
+    system = build_system(
         options[given[0]],
         order,
         kind=given[0].replace("_", "-"),
@@ -160,6 +162,9 @@ def system_from(options: Mapping[str, Any], order: int) -> System:
         classical=options["classical"],
         coriolis=not options["no_coriolis"],
     )
+    if announce:
+        click.echo(how_it_was_read(system), err=True)
+    return system
 
 
 def request_from(options: Mapping[str, Any]) -> Request:

@@ -55,8 +55,11 @@ def command(
     """
     from kato_form.analysis.plots import plot
     from kato_form.results.storage import load
+    from kato_form.systems.reading import meaning_of_alpha
 
     result, parameters = load(path), assignments(values)
+    if meaning := meaning_of_alpha(result.system):
+        click.echo(f"Note: {meaning}", err=True)
     output = output or Path(f"{path.resolve().stem}.png")
     plot(
         result, output, alpha=alpha, hbar=hbar, parameters=parameters, count=count, resum=resum,

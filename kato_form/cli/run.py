@@ -21,6 +21,7 @@ from kato_form.errors import InputError
 from kato_form.files import write_atomically
 from kato_form.results.exports import export, is_abridged
 from kato_form.results.result import Result
+from kato_form.systems.reading import other_notes
 
 _SECONDS_WORTH_SAVING = 2
 
@@ -48,6 +49,8 @@ def command(format: str | None, full: bool, output: Path | None, **given: Any) -
     format = checked_format(format, output)
     settings, request = options.settings_from(given), options.request_from(given)
     system = options.system_from(given, request.order)
+    if (output or format != "text") and (notes := other_notes(system)):
+        click.echo(f"Notes: {notes}", err=True)
     with progress_display() as show:
         result = api.run(system, request, settings, show)
     full = full or output is not None

@@ -59,10 +59,13 @@ def command(
     from kato_form.analysis.exact import level_series, matrix_element
     from kato_form.operators import MatrixOperator
     from kato_form.results.storage import load
+    from kato_form.systems.reading import meaning_of_alpha
 
     if element and (level or minus):
         raise click.UsageError("--element does not go with --level or --minus")
     result, parameters = load(path), assignments(values)
+    if meaning := meaning_of_alpha(result.system):
+        click.echo(f"Note: {meaning}", err=True)
     if element:
         name = "<{1}|{0}|{2}>".format(*element)
         series = matrix_element(result, *element, hbar=hbar, parameters=parameters)

@@ -126,9 +126,9 @@ def _tasks(given: Mapping[str, Any]) -> list[Task]:
     export = None
     if output:
         export = {"path": str(output.absolute()), "format": checked_format(given["format"], output)}
-    tasks = []
+    tasks: list[Task] = []
     for order in given["orders"]:
-        system = options.system_from(given, order)
+        system = options.system_from(given, order, announce=not tasks)
         for method in methods:
             algorithm = "auto" if method != "kato" and "kato" in methods else given["algorithm"]
             request = Request(order, method, algorithm, given["generator"])

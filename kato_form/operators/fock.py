@@ -32,20 +32,36 @@ def fock_matrix(
         raise InputError(f"hbar must be positive, not {hbar}")
     size = prod(map(int, counts))
     _check_size(size, sparse)
-    parts = []
+    matrix = matrix_between(operator, np.indices(counts).reshape(len(counts), -1).T, float(hbar))
+    return matrix if sparse else matrix.toarray()
+
+
+def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:
+    """The sparse matrix between normalized states, which are the rows of an array of quanta."""
+    if isinstance(operator, MatrixOperator):
+        return numeric_matrix(operator, sparse=True)
+    counts = states.max(axis=0) + 1
+    strides = np.array([prod(map(int, counts[k + 1 :])) for k in range(len(counts))])
+    codes = states @ strides
+    ranks = codes.argsort()
+    by_shift: dict[tuple[int, ...], Any] = {}
     for key, value in _numbers(operator).items():
-        rows, columns = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-        values = np.array([value * float(hbar) ** float(key.hbar)])
-        for count, create, annihilate in zip(counts, key.create, key.annihilate, strict=True):
-            # The quanta that are left between the annihilation and the creation operators.
-            left = np.arange(count - max(create, annihilate))
-            steps = np.r_[1 : create + 1, 1 : annihilate + 1]
-            weights = np.sqrt(np.add.outer(left, steps)).prod(axis=1)
-            rows = np.add.outer(rows * count, left + create).ravel()
-            columns = np.add.outer(columns * count, left + annihilate).ravel()
-            values = np.outer(values, weights).ravel()
-        parts.append((rows, columns, values))
-    return _assembled(size, parts, sparse)
+        values = np.full(len(states), value * hbar ** float(key.hbar))
+        for mode, (create, annihilate) in enumerate(zip(key.create, key.annihilate, strict=True)):
+            if create or annihilate:
+                left = np.arange(counts[mode]) - annihilate
+                steps = np.r_[1 : create + 1, 1 : annihilate + 1]
+                weights = np.sqrt(np.add.outer(left, steps).clip(0)).prod(axis=1)
+                values *= np.where(left + create < counts[mode], weights, 0)[states[:, mode]]
+        by_shift[key.shift] = by_shift.get(key.shift, 0) + values
+    parts = []
+    for shift, values in by_shift.items():
+        columns = values.nonzero()[0]
+        targets = codes[columns] + strides @ shift
+        rows = ranks[codes.searchsorted(targets, sorter=ranks).clip(max=len(codes) - 1)]
+        listed = codes[rows] == targets
+        parts.append((rows[listed], columns[listed], values[columns[listed]]))
+    return _assembled(len(states), parts, sparse=True)
 
 
 def numeric_matrix(operator: MatrixOperator, *, sparse: bool = False) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import combinations
 from operator import mul
+from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar, ScalarLike, Series
@@ -13,6 +14,7 @@ from kato_form.operators.evaluation import to_ball
 from kato_form.results.reach import level_shifts
 from kato_form.results.result import Result
 from kato_form.systems.lattice import rational_coordinates, short_resonances
+from kato_form.systems.orders import free_parameters
 from kato_form.systems.scalars import parse_scalar
 from kato_form.systems.system import System
 
@@ -31,6 +33,9 @@ def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Resul
     if not values:
         return result
     system, known = result.system, parameters_of(result)
+    if system is not None:
+        # A parameter of a term beyond the order still matters to the errors of levels.
+        known |= free_parameters(system)
     numbers = {name: _checked(name, value, known, system) for name, value in values.items()}
     setting = ", ".join(f"{name} = {number}" for name, number in numbers.items())
     try:
@@ -48,7 +53,14 @@ def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Resul
         return result
     positive = tuple(name for name in result.system.positive if name not in numbers)
     notes = (*result.system.notes, f"Set after the run: {setting}.")
-    return replace(result, system=replace(result.system, positive=positive, notes=notes))
+    earlier: Any = result.system.source.get("set", {})
+    source = {**result.system.source, "set": earlier | {k: str(v) for k, v in numbers.items()}}
+    later = result.system.later_orders
+    later = later and tuple(operator.subs(numbers) for operator in later)
+    system = replace(
+        result.system, positive=positive, notes=notes, source=source, later_orders=later
+    )
+    return replace(result, system=system)
 
 
 def mapped(result: Result, change: Callable[[Series], Series]) -> Result:

@@ -91,6 +91,8 @@ def system_to_json(system: System) -> dict[str, Any]:
     }
     if system.uniqueness is not None:
         data["uniqueness"] = _terms(system.uniqueness, length)
+    if system.later_orders is not None:
+        data["later_orders"] = [series_to_json(Series([h])) for h in system.later_orders]
     return data | {key: value for key, value in optional.items() if value}
 
 
@@ -100,6 +102,8 @@ def system_from_json(data: Mapping[str, Any]) -> System:
     length = count(data, "order", 0, MAX_ORDER) + 1
     blocks = field(data, "blocks", list, None)
     resonances = field(data, "resonances", list, [])
+    if (later := field(data, "later_orders", list, None)) is not None:
+        later = tuple(series_from_json(terms, "later_orders", 1, space)[0] for terms in later)
     system = System(
         name=field(data, "name", str),
         hamiltonian=_hamiltonian(data, length, space),
@@ -112,6 +116,7 @@ def system_from_json(data: Mapping[str, Any]) -> System:
         positive=strings(data, "positive"),
         unit=field(data, "unit", str, ""),
         notes=strings(data, "notes"),
+        later_orders=later,
         source=field(data, "source", dict, {}),
     )
     if not _starts_unperturbed(system):

@@ -3,7 +3,7 @@
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed}
 signed  = {"+" | "-"} power
-power   = atom {"†" | superscript} ["^" signed]
+power   = atom {"†" | superscript | "^" signed}, where a † after an exponent is the whole power's
 atom    = number | name | name "(" sum ")" | "(" sum ")" | "√" atom
 """
 
@@ -127,12 +127,12 @@ class _Parser:
                 # 1/2q has two readings, so only a†a may go without a sign.
                 raise self.error(self.next, "an operator is missing here: write * for a product")
 
-    def signed(self) -> Node:
+    def signed(self, *, in_exponent: bool = False) -> Node:
         start, negative = self.next.start, False
         while self.next.kind in ("+", "-"):
             negative ^= self.take().kind == "-"
         depth = self.depth
-        value = self.power()
+        value = self.power(in_exponent)
         self.depth = depth
         return self.node("negative", start, value) if negative else value
 
@@ -141,19 +141,19 @@ class _Parser:
         if self.depth > MAX_NESTING:
             raise self.error(self.next, f"nested too deeply: the limit is {MAX_NESTING} levels")
 
-    def power(self) -> Node:
+    def power(self, in_exponent: bool) -> Node:
         start, base = self.next.start, self.atom()
-        while self.next.kind in ("†", "superscript"):
-            self.descend()
+        while self.next.kind in ("^", "superscript") or (self.next.kind == "†" and not in_exponent):
             mark = self.take()
+            if mark.kind == "^":
+                base = self.node("power", start, base, self.signed(in_exponent=True))
+                continue
+            self.descend()
             if mark.kind == "†":
                 base = self.node("dagger", start, base)
             else:
                 base = self.node("power", start, base, self.number(mark))
-        if self.next.kind != "^":
-            return base
-        self.take()
-        return self.node("power", start, base, self.signed())
+        return base
 
     def atom(self) -> Node:
         self.descend()

@@ -25,14 +25,20 @@ def matrix_system(
     """H0 + α·matrices[1] + …, where H0 is a diagonal matrix or a list of energies."""
     if len(matrices) < 2:
         raise InputError("a system of matrices needs H0 and a perturbation: give (H0, H1)")
-    unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
+    notes: list[str] = []
+    unperturbed = _unperturbed(
+        matrices[0], f"{where}energies" if where else "H0", parameters, notes
+    )
     operators = [unperturbed]
     for k, matrix in enumerate(matrices[1:], 1):
         label = f"{where}perturbation" if where and k == 1 else f"{where}H{k}"
-        operators.append(_matrix(matrix, unperturbed.size, label, parameters))
-        check_hermitian(operators[-1], label)
+        read = _matrix(matrix, unperturbed.size, label, parameters)
+        operators.append(hermitian(read, matrix, label, notes))
     source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
-    return System(name, padded(operators, order), source=source)
+    later = tuple(operators[order + 1 :])
+    return System(
+        name, padded(operators, order), notes=tuple(notes), later_orders=later, source=source
+    )
 
 
 def matrix_operator(system: System, source: object, label: str, parameters: Parameters) -> Series:
@@ -56,24 +62,31 @@ def padded(operators: Iterable[Any], order: int) -> Series:
     return Series([*known, *[zero] * (order + 1 - len(known))])
 
 
-def check_hermitian(matrix: Any, label: str) -> None:
-    for (row, column), value in matrix.terms.items():
-        mirror = matrix.terms.get(Entry(column, row), Scalar(0))
-        if mirror == value.conjugate():
-            continue
-        found = f"entry [{row}][{column}] is {value}"
-        if row == column:
-            raise InputError(f"{label} is not Hermitian: {found}, which is not real")
-        gap = mirror - value.conjugate()
-        rounding = not (gap.parameters or value.parameters) and (
-            abs(complex(gap / value)) < 1e-9 or abs(complex(gap)) < 1e-13
-        )
-        raise InputError(
-            f"{label} is not Hermitian: {found}, so entry [{column}][{row}] must be "
-            f"{value.conjugate()}, but it is {mirror} (rows and columns count from 0)"
-            + ". If that is rounding, pass (M + M.conj().T)/2"
-            * rounding
-        )
+def hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
+    """The matrix, made Hermitian if rounding alone keeps it from that."""
+    mirrored = matrix.dagger()
+    if mirrored == matrix:
+        return matrix
+    rounding = _rounding(matrix, source)
+    for (row, column), gap in (matrix - mirrored).terms.items():
+        if gap.parameters or abs(complex(gap)) > rounding:
+            value = matrix.terms.get(Entry(row, column), Scalar(0))
+            found = f"{label} is not Hermitian: entry [{row}][{column}] is {value}"
+            raise InputError(
+                f"{found}, which is not real"
+                if row == column
+                else f"{found}, so entry [{column}][{row}] must be {value.conjugate()}, but it is "
+                f"{(value - gap).conjugate()} (rows and columns count from 0)"
+            )
+    notes.append(f"{label} was Hermitian only to rounding, so (M + M†)/2 is used.")
+    return (matrix + mirrored) / 2
+
+
+def _rounding(matrix: Any, source: object) -> float:
+    """What floating-point products leave of an entry that should be zero."""
+    is_single = getattr(getattr(source, "dtype", None), "char", "d") in "fF"
+    sizes = (abs(complex(value)) for value in matrix.terms.values() if not value.parameters)
+    return max(sizes, default=0) * (1e-5 if is_single else 1e-13)
 
 
 def checked_blocks(blocks: object, energies: Sequence[Scalar]) -> tuple[int, ...] | None:
@@ -102,7 +115,9 @@ def checked_blocks(blocks: object, energies: Sequence[Scalar]) -> tuple[int, ...
     return labels
 
 
-def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOperator:
+def _unperturbed(
+    source: object, label: str, parameters: Parameters, notes: list[str]
+) -> MatrixOperator:
     if isinstance(source, MatrixOperator):
         matrix = _matrix(source, source.size, label, parameters)
     else:
@@ -116,15 +131,22 @@ def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOp
         else:
             values = (_entry(v, f"{label}[{k}]", parameters) for k, v in enumerate(rows))
             matrix = MatrixOperator(len(rows), {Entry(k, k): v for k, v in enumerate(values)})
-    for (row, column), value in matrix.terms.items():
-        if row != column:
+    diagonal = {key: value.real for key, value in matrix.terms.items() if key.row == key.column}
+    cleaned = MatrixOperator(matrix.size, diagonal)
+    if cleaned == matrix:
+        return matrix
+    rounding = _rounding(matrix, source)
+    for (row, column), excess in (matrix - cleaned).terms.items():
+        if excess.parameters or abs(complex(excess)) > rounding:
+            value = matrix.terms[Entry(row, column)]
             raise InputError(
-                f"{label} must be diagonal, but entry [{row}][{column}] is {value}: go over to "
-                "its eigenbasis, or move that entry to the perturbation"
+                f"{label}: the energy of state {row} is {value}, which is not real"
+                if row == column
+                else f"{label} must be diagonal, but entry [{row}][{column}] is {value}: go over "
+                "to its eigenbasis, or move that entry to the perturbation"
             )
-        if value.imag:
-            raise InputError(f"{label}: the energy of state {row} is {value}, which is not real")
-    return matrix
+    notes.append(f"{label} was diagonal only to rounding, so its real diagonal is used.")
+    return cleaned
 
 
 def _matrix(source: object, size: int, label: str, parameters: Parameters) -> MatrixOperator:

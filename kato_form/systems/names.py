@@ -104,6 +104,7 @@ def operator_modes(
         if not 0 <= found.generator.mode < size:
             raise node.error(f"{name} belongs to no mode: the system has modes 1 to {size}")
         generators[name] = found.generator
+    _check_one_meaning(tree, size, parameters, generators)
     known = tuple(bosons) or tuple(f"a{k + 1}" for k in range(size))
     for node in tree.walk():
         if node.kind == "boson" and node.value not in known:
@@ -114,6 +115,28 @@ def operator_modes(
     everyday = [f"{letter}{k}" for letter in "qp" for k in ["", *range(1, size + 1)]]
     _check_lookalikes(names, {*generators, *everyday, "a", "ad"}, parameters)
     return Modes(size, generators, known)
+
+
+def _check_one_meaning(
+    tree: Node, size: int, parameters: Collection[str], operators: Collection[str]
+) -> None:
+    """Refuse a parameter's name where it would make sense as an operator too."""
+    names = tree.names()
+    readings = {name: found for name in names if (found := _reading(name))}
+    schemes = {readings[name].scheme for name in operators}
+    for name in (name for name in names if name in parameters):
+        if not (found := readings.get(name)):
+            fits = tree.kind == "name" and bool(re.fullmatch(r"H(_?[0-9]+)?", name))
+        elif not 0 <= found.generator.mode < size or (found.scheme == "single" and size > 1):
+            fits = False
+        elif found.generator.is_ladder:
+            fits = not operators or _creates(tree, readings)
+        else:
+            fits = schemes <= {found.scheme} or (name, *operators) == ("x", "p")
+        if fits:
+            raise names[name].error(
+                f"{name} could mean an operator or the parameter {name}: rename the parameter"
+            )
 
 
 def is_operator_name(name: str) -> bool:

@@ -14,6 +14,7 @@ from kato_form.systems.names import Modes, hamiltonian_modes, operator_modes
 from kato_form.systems.ordered import Algebra, Word
 from kato_form.systems.parameters import Parameters
 from kato_form.systems.reader import Orders, Reader
+from kato_form.systems.reading import BY_DEGREE
 from kato_form.systems.scalars import parse_coefficient
 from kato_form.systems.system import System
 from kato_form.systems.tree import Node
@@ -40,10 +41,7 @@ def oscillator_system(
 
     notes = list(modes.notes)
     if reader.by_degree:
-        notes.append(
-            "The Hamiltonian has no alpha, so a term of degree d counts as order d - 2. "
-            "It is recovered at alpha = 1."
-        )
+        notes.append(BY_DEGREE)
     if not has_hbar:
         notes.append("The units are those of hbar = 1.")
     if any(ladder[generator.mode] and not generator.is_ladder for generator in used):
@@ -56,11 +54,15 @@ def oscillator_system(
         for k, scale in enumerate(scales)
         if scale != 1
     ]
-    source = {
+    source: dict[str, object] = {
         "scales": [str(scale) for scale in scales],
         "bosons": list(modes.bosons),
         "symbols": sorted(parameters.seen - {"I", "pi"}),
+        "entries": reader.entries(tree),
+        "operators": [*sorted(modes.generators, key=lambda x: modes.generators[x].mode)],
     }
+    if not isinstance(tree.place.text, str):
+        source["expression"] = tree.spelled(modes.bosons)
     return System(name, hamiltonian, classical=classical, notes=tuple(notes), source=source)
 
 

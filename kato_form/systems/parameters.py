@@ -34,6 +34,7 @@ class Parameters:
         self.values: dict[str, Scalar] = {}
         self.seen: set[str] = set()
         self.positive: set[str] = set()
+        self.notes: list[str] = []
         self._mentioned = {name for tree in self._trees.values() for name in tree.names()}
         for name in self._trees:
             if name in _RESERVED:

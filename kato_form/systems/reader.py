@@ -82,6 +82,37 @@ class Reader:
                 )
         return [orders.get(k, {}) for k in range(order + 1)]
 
+    def entries(self, tree: Node) -> dict[str, str]:
+        """For each order at which a written term first enters, the text of one such term."""
+        found: dict[Fraction, str] = {}
+        for order, node in self._entries(tree).items():
+            text = node.place.text
+            shown = text[node.place.start : node.place.end] if isinstance(text, str) else str(text)
+            found[order - 2 * self.by_degree] = " ".join(shown.split())[:60]
+        return {str(ceil(order)): found[order] for order in sorted(found) if order > 0}
+
+    def _entries(self, node: Node) -> dict[Fraction, Node]:
+        """The powers of α in a tree, with a function cut after the square of its argument."""
+        if not node.children:
+            if node.kind == "number" or self.modes.generator(node) or node.value == "alpha":
+                counts = node.value == "alpha" or (self.by_degree and node.kind != "number")
+                return {Fraction(counts): node} if node.kind != "number" or node.value else {}
+            return {Fraction(0): node} if self.parameters.values.get(node.value, 1) else {}
+        operands = node.children[:1] if node.kind == "power" else node.children
+        parts = [self._entries(child) for child in operands]
+        if node.kind == "sum":
+            return {order: term for part in reversed(parts) for order, term in part.items()}
+        first, orders = parts[0], {Fraction(0)}
+        if node.kind in ("power", "inverse", "call"):
+            exponent = self._exponent(node.children[1]) if node.kind == "power" else Fraction(-1)
+            lowest = Fraction(0) if node.kind == "call" else min(first, default=Fraction(0))
+            steps = exponent if exponent > 0 and exponent.denominator == 1 else 2
+            rises = {k * (order - lowest) for order in first for k in (1, steps)}
+            return dict.fromkeys({lowest * exponent + rise for rise in orders | rises}, node)
+        for part in parts:
+            orders = {order + more for order in orders for more in part}
+        return dict.fromkeys(orders, node)
+
     def culprit(
         self,
         tree: Node,

@@ -133,8 +133,13 @@ def _ready(system: Any, options: Options) -> Reading:
         if is_never_positive(value := w.subs(values.values)):
             raise InputError(f"these parameter values make the frequency {w} equal to {value}")
     record = {"scales": [str(scale.subs(values.values)) for scale in scales]} if scales else {}
+    later = system.later_orders
+    if later is not None:
+        whole = Series([*system.hamiltonian, *later]).subs(values.values)
+        later = tuple(whole)[options.order + 1 :]
     ready = replace(
         system,
+        later_orders=later,
         hamiltonian=hamiltonian,
         observables={name: cut(series) for name, series in system.observables.items()},
         integrals={name: cut(series) for name, series in system.integrals.items()},

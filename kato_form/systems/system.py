@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
-from kato_form.operators import Entry, MatrixOperator, Monomial, Scalar, Series
+from kato_form.operators import AnyOperator, Entry, MatrixOperator, Monomial, Scalar, Series
 from kato_form.systems import lattice
 
 
@@ -38,6 +38,8 @@ class System:
     unit: str = ""
     # What the reader of the output must know about how the input was understood.
     notes: tuple[str, ...] = ()
+    # The orders of H past the run's, for matrices and force fields. Text is read again instead.
+    later_orders: tuple[AnyOperator, ...] | None = field(default=None, compare=False)
     # JSON values: the input as given, and the scalings and parameter values for reading operators.
     source: Mapping[str, object] = field(default_factory=dict, compare=False)
 

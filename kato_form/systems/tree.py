@@ -13,6 +13,8 @@ Kind = Literal[
     "number", "name", "boson", "sum", "product", "negative", "inverse", "power", "call", "dagger"
 ]
 _CONTEXT = 36
+_JOINERS = {"sum": "+", "product": "*", "power": "^"}
+_PREFIXES = {"negative": "-", "inverse": "1/", "dagger": "Dagger"}
 
 
 class PlacedError(InputError):
@@ -71,6 +73,15 @@ class Node:
             if node.kind == "name":
                 found.setdefault(node.value, node)
         return found
+
+    def spelled(self, bosons: tuple[str, ...] = ()) -> str:
+        """Text that reads as this tree. SymPy's `bosons` become a1, a2, …"""
+        parts = [f"({child.spelled(bosons)})" for child in self.children]
+        if self.kind == "boson":
+            return f"a{bosons.index(self.value) + 1}"
+        if self.kind in _JOINERS:
+            return _JOINERS[self.kind].join(parts)
+        return f"{_PREFIXES.get(self.kind, self.value)}{''.join(parts)}"
 
     def error(self, message: str) -> PlacedError:
         return self.place.error(message)

@@ -3,19 +3,25 @@
 import csv
 import io
 import json
+import re
+from dataclasses import replace
 from fractions import Fraction
+from math import factorial
 
+import numpy as np
 import pytest
+from scipy.special import exp1
 from support import DATA, cli, cli_error
 
 import kato_form
 from kato_form.analysis.levels import levels
-from kato_form.analysis.truncation import USELESS, cut
+from kato_form.analysis.truncation import PartialSums
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.operators import BosonOperator, Monomial, Series
 from kato_form.results.result import Result
 from kato_form.results.storage import load
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*rough estimate")
 HENON, QUARTIC = DATA / "henon-kato-12.json", DATA / "quartic-12.json"
 
 
@@ -46,14 +52,15 @@ def test_alpha_zero_is_the_harmonic_spectrum(resum):
 
 def test_hbar_rescales_the_coupling():
     scaled, plain = levels(load(QUARTIC), "1/200", hbar=4), levels(load(QUARTIC), "1/50")
+    assert len(plain) == 10
     assert [level.energy / 4 for level in scaled] == pytest.approx([x.energy for x in plain])
 
 
 @pytest.mark.parametrize("resum", ["none", "borel"])
 def test_a_polynomial_that_turns_over_ends_the_list(resum):
     # E = n − α n(n − 1), as for a Morse well: it peaks at n = 6, and then dives.
-    result = effective({((1,), (1,)): 1}, {((2,), (2,)): -1}, {}, {}, {})
-    with pytest.warns(KatoFormWarning, match=r"\|7> and the states above: left out.* only 7"):
+    result = kato_form.block_diagonalize("ad*a - alpha*ad^2*a^2", 4)
+    with pytest.warns(KatoFormWarning, match=r"\|7> and the states above: left out.* only 7\b"):
         found = levels(result, "1/11", count=30, resum=resum)
     assert [x.energy for x in found] == pytest.approx([n - n * (n - 1) / 11 for n in range(7)])
     assert max(level.error for level in found) < 1e-14
@@ -68,7 +75,7 @@ def test_neighbouring_blocks_may_cross():
 
 
 def test_spurious_high_states_are_never_low():
-    with pytest.warns(KatoFormWarning):
+    with pytest.warns(KatoFormWarning, match="not small beside|grow from the start"):
         found = levels(load(HENON), 0.25, count=60)
     assert found[0].label == "|0,0>"
     assert found[0].energy == pytest.approx(1 - 0.25**2 / 9, abs=1e-3)
@@ -76,15 +83,18 @@ def test_spurious_high_states_are_never_low():
 
 
 def test_a_result_with_no_correction_does_not_claim_accuracy():
+    result = kato_form.block_diagonalize("henon", 1)
+    assert levels(result, 0.1, count=1)[0].error > 0.1**2 / 9
     with pytest.warns(KatoFormWarning, match="no order with a correction"):
-        (ground,) = levels(kato_form.block_diagonalize("henon", 1), 0.1, count=1)
+        (ground,) = levels(replace(result, system=None), 0.1, count=1)
     assert not ground.trusted and ground.error > 0.1**2 / 9
 
 
 def test_a_level_not_yet_corrected_does_not_claim_accuracy():
     result = kato_form.block_diagonalize(([0, 1], [[0, 1], [1, 1]]), 1)
+    assert 0.01**2 < levels(result, 0.01)[0].error < 3 * 0.01**2
     with pytest.warns(KatoFormWarning, match=r"\|0>: the series has no order with a correction"):
-        ground, _ = levels(result, 0.01)
+        ground, _ = levels(replace(result, system=None), 0.01)
     assert ground.error > 0.01**2 / 2
 
 
@@ -97,14 +107,18 @@ def test_too_few_terms_to_resum():
 
 @pytest.mark.parametrize("accident", [1, 2, 5, 7, 8])
 def test_an_accidentally_small_term_fools_nobody(accident):
-    terms = {k: 0.3**k * (1e-9 if k == accident else 1) for k in range(1, 9)}
-    found, tail = cut(terms, 8), 0.3**9 / 0.7
-    assert (found.order, found.doubt) == (8, "")
-    assert tail / 2 < found.error < 30 * tail
+    terms = [0.3**k * (1e-9 if k == accident else 1) for k in range(13)]
+    sums = PartialSums(np.cumsum(terms), 4, 0)
+    assert sums.stop(1, 8) == 8
+    assert 0.3**9 / 0.7 < sums.error_of(sums.values[8]) < 3 * 0.3**9 / 0.7
 
 
-def test_growing_terms_are_useless():
-    assert cut({1: 1.0, 2: -3.0, 3: 20.0}, 3).doubt == USELESS
+def test_a_divergent_series_stops_near_its_smallest_term():
+    sums = PartialSums(np.cumsum([factorial(k) * (-0.1) ** k for k in range(30)]), 4, 0)
+    order = sums.stop(1, 20)
+    # Euler's series sums to 10 exp(10) E1(10).
+    miss = abs(sums.values[order] - 10 * np.exp(10) * exp1(10))
+    assert 8 <= order <= 11 and miss < sums.error_of(sums.values[order]) < 10 * miss
 
 
 def test_parameters_are_set_afterwards():
@@ -137,14 +151,15 @@ def test_the_formats_agree():
         (level["energy"], level["error"], level["label"]) for level in listed
     ]
     text = cli(*arguments).stdout
-    assert "stopped at the smallest term" in text and "0.99859477260" in text
+    assert "stopped at the smallest term" in text and len(listed) == 4
+    assert re.search(r"(?m)^\S+ +0\.99859477260\d* ", text)
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--alpha", "I"], "alpha"),
-        (["--alpha", "1/"], "alpha"),
+        (["--alpha", "I"], "alpha must be a real number"),
+        (["--alpha", "1/"], "the expression stops short"),
         (["--alpha", "1", "--hbar", "-1"], "hbar must be positive"),
         (["--alpha", "1", "--count", "0"], "count must be"),
         (["--alpha", "1", "--set", "mass=1"], "mass"),

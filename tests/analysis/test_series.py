@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from support import DATA, cli, cli_error, published
@@ -71,15 +72,15 @@ def test_a_fermi_resonance_splits_at_first_order():
     # ⟨2,0|q1² q2|0,1⟩ = 1/2.
     assert level_series(result, "2:0", parameters={"g": 1})[:2] == [Fraction(7, 2), Fraction(-1, 2)]
     assert matrix_element(result, "H", "2,0", "0,1")[1] == Scalar.parameter("g") / 2
-    with pytest.raises(InputError, match="depends on g"):
-        level_series(result, "2:0")
+    with pytest.warns(KatoFormWarning, match=r"This is \[2\]:0 at g = "):
+        assert level_series(result, "2:0")[1] == -Scalar.parameter("g") / 2
     with pytest.warns(KatoFormWarning, match=r"\|2,0> is no eigenstate"):
         assert matrix_element(result, "x", "2,0", "1,0")[0] == 1
 
 
 def test_transitions_in_each_format():
     arguments = ["series", QUARTIC, "--level", 1, "--minus", 0]
-    assert "alpha^1   3/4" in cli(*arguments).stdout
+    assert "  alpha^1   3/4" in cli(*arguments).stdout.splitlines()
     assert r"&- \frac{9}{8}\,\alpha^{2} \\" in cli(*arguments, "--format", "latex").stdout
     expression = sympy.sympify(cli(*arguments, "--format", "sympy").stdout)
     assert expression.coeff(sympy.Symbol("alpha"), 2) == sympy.Rational(-9, 8)
@@ -92,7 +93,7 @@ def test_transitions_in_each_format():
         ("-1,0", "no state"),
         ("two", "cannot read the level"),
         ("2,0", r"shared among \[2\]:0, \[2\]:1"),
-        ("2:3", "levels 0 to 2"),
+        ("2:3", r"levels 0 to 2\b"),
         ("2,1:0", "no block"),
     ],
 )
@@ -103,3 +104,35 @@ def test_levels_that_are_not_there(level, message):
 
 def test_an_observable_that_was_not_transformed():
     assert "--observable x=EXPR" in cli_error("series", QUARTIC, "--element", "x", 0, 1)
+
+
+def test_the_symbolic_hubbard_dimer():
+    hops = [[0, 0, "-t", "-t"], [0, 0, "t", "t"], ["-t", "t", 0, 0], ["-t", "t", 0, 0]]
+    result = kato_form.block_diagonalize(([0, 0, "U", "U"], hops), 6)
+    t, u = map(Scalar.parameter, "tU")
+    with pytest.warns(KatoFormWarning, match="holds for any values"):
+        singlet, triplet = level_series(result, "0:0"), level_series(result, "0:1")
+    # The expansion of (U − sqrt(U² + 16 t²))/2.
+    assert singlet == [0, 0, -4 * t**2 / u, 0, 16 * t**4 / u**3, 0, -128 * t**6 / u**5]
+    assert triplet == [0] * 7
+
+
+@pytest.mark.filterwarnings("ignore:the series holds for any values")
+@pytest.mark.parametrize(
+    "coupling",
+    [
+        [["x", "g", 0, "h"], ["g", 0, 0, 1], [0, 0, 2, 0], ["h", 1, 0, 0]],
+        [[0, 0, 0, "g"], [0, 0, 0, "h"], [0, 0, 0, "x"], ["g", "h", "x", 0]],
+        [["x", "g", "g", 1], ["g", "h", "x - h", 0], ["g", "x - h", "h", 0], [1, 0, 0, 0]],
+    ],
+)
+def test_symbolic_degenerate_levels_against_diagonalization(coupling):
+    result = kato_form.block_diagonalize(([0, 0, 0, "w"], coupling), 3)
+    values = {"g": Fraction(-1, 3), "h": Fraction(5, 4), "x": Fraction(-2, 7), "w": -2}
+    found = [
+        sum(float(c.subs(values)) * 1e-3**k for k, c in enumerate(level_series(result, f"0:{n}")))
+        for n in range(3)
+    ]
+    matrix = np.array(sympy.Matrix(coupling).subs(values), float)
+    exact = np.linalg.eigvalsh(np.diag([0, 0, 0, -2]) + 1e-3 * matrix)[1:]
+    assert sorted(found) == pytest.approx(exact, abs=1e-10)

@@ -1,8 +1,8 @@
 """The examples in the README and the docs.
 
 A page's blocks run in order, in one empty folder. In a `console` block, each line of expected
-output must appear in the real output, in order, and `...` stands for any text. `pycon` blocks are
-doctests. A block with a title is a file.
+output must be a whole line of the real output, in order, and `...` stands for any text.
+`pycon` blocks are doctests. A block with a title is a file.
 """
 
 import doctest
@@ -37,11 +37,24 @@ def run_console(text):
         )
         must_fail = any(line.startswith(("Error:", "FAILED")) for line in expected)
         assert bool(done.returncode) == must_fail, f"{command}\n{done.stdout}"
-        position = 0
-        for piece in (p.strip() for line in expected for p in line.split("...")):
-            position = done.stdout.find(piece, position)
-            assert position >= 0, f"{command}\ndid not print {piece!r}, but\n{done.stdout}"
-            position += len(piece)
+        missing = first_missing(expected, done.stdout)
+        assert missing is None, f"{command}\ndid not print {missing!r}, but\n{done.stdout}"
+
+
+def first_missing(expected, output):
+    """The first expected line that no whole line of the output matches, in order."""
+    lines = iter(" ".join(line.split()) for line in output.splitlines())
+    for line in expected:
+        pattern = ".*".join(map(re.escape, " ".join(line.split()).split("...")))
+        if pattern not in ("", ".*") and not any(re.fullmatch(pattern, x) for x in lines):
+            return line
+    return None
+
+
+@pytest.mark.parametrize("expected", ["alpha^2 -1/1", "alpha^2 1/16", "-1/16", "alpha^2 ... 1/16"])
+def test_a_wrong_example_is_caught(expected):
+    assert first_missing(["alpha^2 -1/16", "..."], "E(0)\n  alpha^2   -1/16\n") is None
+    assert first_missing([expected], "E(0)\n  alpha^2   -1/16\n") == expected
 
 
 def run_python(text, names, page):

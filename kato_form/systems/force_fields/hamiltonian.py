@@ -28,7 +28,7 @@ def field_system(
     elif field.axes is None:
         notes.append("The Coriolis term is left out: the input lacks its constants.")
     else:
-        for axis in field.axes if order >= 2 else ():
+        for axis in field.axes:
             second += _coriolis(axis, field.frequencies, algebra)
         notes.append(
             f"The Coriolis term is included, with zeta*sqrt(wj/wi) rounded to {_DECIMALS} "
@@ -41,13 +41,14 @@ def field_system(
         )
     polynomials = [dict(_harmonic(field.frequencies)), dict(_potential(field.cubic, size))]
     polynomials.append(collected(second))
-    operators = wick_ordered(polynomials[: order + 1], algebra, [Scalar(1)] * size)
+    operators = wick_ordered(polynomials, algebra, [Scalar(1)] * size)
     return System(
         name,
         padded(operators, order),
         classical=classical,
         unit="cm-1",
         notes=tuple(notes),
+        later_orders=tuple(operators[order + 1 :]),
         source={"symbols": []},
     )
 

@@ -1,0 +1,174 @@
+"""The orders past a result's last, in floating point, for the few blocks whose levels are listed.
+
+Bloch's recursion gives a block's effective matrix B from the Hamiltonian acting on vectors:
+
+    B_n = Π Σ_k H_k Ω_{n−k}        (E_column − E_row) Ω_n = Σ_k H_k Ω_{n−k} − Σ_k Ω_{n−k} B_k
+
+B is not Hermitian, but it has the levels of every method.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, comb, gcd
+from typing import Any
+
+import numpy as np
+
+from kato_form.analysis.blocks import State
+from kato_form.errors import InputError
+from kato_form.operators import MatrixOperator, Series
+from kato_form.operators.fock import matrix_between
+from kato_form.results.reach import states_up_to
+from kato_form.results.result import Result
+from kato_form.systems.matrices import padded
+from kato_form.systems.orders import entries, expanded_further
+
+TOO_COSTLY = "the next orders would cost too much"
+# Counts of multiplications, each limit worth a second or two: to set up the matrices, and for
+# the recursion on all blocks together. A term's own set-up counts as this many states.
+_MOST_SET_UP, _MOST_WORK, _STATES_PER_TERM = 6e7, 4e9, 2000
+_MOST_ORDERS = 200
+
+
+@dataclass(frozen=True)
+class LaterOrders:
+    """`matrices[k] / unit**k` is B_k on `states`: a block, and any states as high as its own."""
+
+    states: list[State]
+    matrices: list[Any]
+    unit: float
+
+
+class Lookahead:
+    """`caveat` says why the later orders are incomplete, if they are.
+
+    `width` is how many orders in a row it takes to see every term of the input act twice.
+    `has_late_terms` tells whether some have not yet done so in the result.
+    """
+
+    def __init__(self, result: Result, hbar: float) -> None:
+        self._system, self._order, self._hbar = result.system, result.order, hbar
+        self.caveat, self.width, self.has_late_terms, self.misses_terms = "", 0, False, False
+        self._quanta, self._work = -1, 0.0
+        self._states: Any = None
+        self._matrices: list[Any] = []
+        self._unit = 1.0
+        if self._system is None:
+            self.caveat = "the file does not record its input"
+            return
+        self._series = self._system.hamiltonian
+        self._measure(entries(self._system))
+        # An older file does not say where its terms enter, but its text does.
+        if not self.width or "entries" not in self._system.source:
+            self._expand(self._series.order)
+
+    def block(self, states: Sequence[State], *, may_end: bool) -> LaterOrders | None:
+        """None if it cannot be had. If the series `may_end`, rounding noise is told from terms."""
+        if self._system is None:
+            return None
+        if (quanta := max(map(sum, states))) > self._quanta:
+            self._set_up(quanta + quanta // 3 + 1)
+        if not self._matrices:
+            return None
+        energies = self._matrices[0].diagonal().real
+        own = np.concatenate([(self._states == state).all(axis=1).nonzero()[0] for state in states])
+        tolerance = 1e-13 * abs(energies).max()
+        home = np.isclose(energies[:, None], np.unique(energies[own]), 0, tolerance).any(axis=1)
+        home = home.nonzero()[0]
+        orders = len(self._matrices)
+        work = len(home) * orders * sum(h.nnz + len(home) * len(energies) for h in self._matrices)
+        if self._work + work > _MOST_WORK:
+            return None
+        self._work += work
+        with np.errstate(all="ignore"):
+            found = _bloch(self._matrices, home, 0)
+            disturbed = _bloch(self._matrices, home, 1e-14) if may_end else []
+            for term, noisy in zip(found, disturbed, strict=False):
+                term[abs(term) < 10 * abs(term - noisy).max()] = 0
+        finite = next((k for k, b in enumerate(found) if not np.isfinite(b).all()), len(found))
+        if finite <= self._order + 1:
+            return None
+        listed = [tuple(map(int, state)) for state in self._states[home]]
+        return LaterOrders(listed, found[:finite], self._unit)
+
+    def _measure(self, entering: dict[int, str]) -> None:
+        present = [k for k, operator in enumerate(self._series) if k and operator]
+        last = max([*entering, *present[:1]], default=0)
+        self.width = max(self.width, 4 * (gcd(*entering, *present) or 1), 2 * last)
+        self.has_late_terms = 2 * last > self._order
+        self._last_entry = last
+
+    def _expand(self, order: int) -> None:
+        assert self._system is not None
+        try:
+            further = expanded_further(self._system, order)
+        except InputError as error:
+            self.caveat = str(error).splitlines()[0]
+            self.misses_terms = self._last_entry > self._system.hamiltonian.order
+            self._series = padded(self._system.hamiltonian, order)
+        else:
+            self._series = further.hamiltonian
+            self._measure(entries(further))
+
+    def _set_up(self, quanta: int) -> None:
+        """The matrices for states of up to this many quanta, as far ahead as the budget allows."""
+        self._quanta, self._matrices = quanta, []
+        for ahead in (2 * self.width, self.width, self.width // 2):
+            order = self._order + ahead
+            if ahead > _MOST_ORDERS or self._cost(padded(self._series, order)) > _MOST_SET_UP:
+                continue
+            if self._series.order < order:
+                self._expand(order)
+            series = self._series.truncated(order)
+            if self._cost(series) <= _MOST_SET_UP and order >= self._last_entry:
+                self._states = np.array(self._basis(series))
+                self._scale([matrix_between(h, self._states, self._hbar) for h in series])
+                return
+        self.misses_terms |= self._last_entry > self._order
+
+    def _scale(self, matrices: list[Any]) -> None:
+        """Take α in a unit in which the terms neither overflow nor underflow soon."""
+        spread = np.ptp(matrices[0].diagonal().real) or 1
+        rates = [(abs(h).max() / spread) ** (1 / k) for k, h in enumerate(matrices) if k and h.nnz]
+        self._unit = 1 / max(rates, default=1)
+        with np.errstate(all="ignore"):
+            self._matrices = [h * np.float64(self._unit) ** k for k, h in enumerate(matrices)]
+
+    def _basis(self, series: Series) -> list[State]:
+        if isinstance(series[0], MatrixOperator):
+            self._quanta = series[0].size
+            return [(row,) for row in range(series[0].size)]
+        return list(states_up_to(self._reach(series), series[0].size))
+
+    def _reach(self, series: Series) -> int:
+        """The most quanta in a state from which the recursion can still return in time."""
+        rates = (sum(t.shift) / k for k, h in enumerate(series) if k for t in h.terms)
+        return self._quanta + ceil(max(rates, default=0) * (series.order // 2))
+
+    def _cost(self, series: Series) -> float:
+        terms, size = sum(map(len, series)), series[0].size
+        if isinstance(series[0], MatrixOperator):
+            return terms
+        if terms * _STATES_PER_TERM > _MOST_SET_UP or (self._reach(series) + 1) ** size > 2**62:
+            return float("inf")
+        return (terms + 200) * (comb(self._reach(series) + size, size) + _STATES_PER_TERM)
+
+
+def _bloch(hamiltonian: Sequence[Any], home: Any, noise: float) -> list[Any]:
+    """B_0, B_1, … on the states `home`, with each wave disturbed by this relative `noise`."""
+    energies = hamiltonian[0].diagonal().real
+    inverse_gaps = 1 / (energies[home] - energies[:, None])
+    inverse_gaps[home] = 0
+    inverse_gaps *= 1 + noise * np.random.default_rng(0).normal(size=inverse_gaps.shape)
+    start = np.zeros(inverse_gaps.shape)
+    start[home, range(len(home))] = 1
+    waves, effective = [start], [np.diag(energies[home])]
+    for n in range(1, len(hamiltonian)):
+        images = (hamiltonian[k] @ waves[n - k] for k in range(1, n + 1) if hamiltonian[k].nnz)
+        image = sum(images, start * 0)
+        effective.append(image[home])
+        folded = sum(waves[n - k] @ effective[k] for k in range(1, n) if effective[k].any())
+        waves.append((image - folded) * inverse_gaps)
+    return effective
