@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from kato_form.errors import KatoFormError, KatoFormWarning
+from kato_form.form.streams import guarded_streams
 from kato_form.version import __version__
 
 COMMANDS = {
@@ -34,6 +35,10 @@ INTERNAL_COMMANDS = ("job",)
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with guarded_streams():
+            return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from kato_form.files import check_writable, write_atomically
+from kato_form.form.streams import stdout_failure
 from kato_form.results.exports import FORMATS, format_for
 
 format_option = click.option(
@@ -25,8 +26,11 @@ def checked_format(format: str | None, output: Path | None) -> str:
 
 
 def deliver(text: str, output: Path | None) -> None:
+    """Raise unless all of it was written, so that the caller can keep its result elsewhere."""
     if output:
         write_atomically(output, text)
     else:
         # As bytes, so that a Latin-1 locale cannot refuse α or ħ.
         click.echo(text.encode(), nl=False)
+        if failure := stdout_failure():
+            raise failure

@@ -18,6 +18,7 @@ import pexpect
 
 from kato_form.errors import FormError
 from kato_form.form import resources
+from kato_form.form.streams import reserve_standard_descriptors
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_FOR_LAUNCHER = 5.0
@@ -51,6 +52,7 @@ class FormProcess:
         self._is_launcher = is_launcher
         self._peaks: dict[int, int] = {}
         stop = signal.SIGTERM if is_launcher else signal.SIGKILL
+        reserve_standard_descriptors()
         try:
             self._child = pexpect.spawn(
                 command[0],

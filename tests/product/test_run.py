@@ -147,3 +147,111 @@ def test_a_plain_run_loads_no_heavy_library():
         "sys.exit(len(heavy & {*sys.modules}))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def redirected(redirection, *arguments, command=COMMAND, **options):
+    shell = ["sh", "-c", f'exec "$@" {redirection}', "sh", *command, *map(str, arguments)]
+    options.setdefault("stdout", subprocess.PIPE)
+    return subprocess.run(shell, stderr=subprocess.PIPE, text=True, timeout=300, **options)
+
+
+HENON = DATA / "henon-kato-12.json"
+SMALL_RUN = ("run", "--system", "henon", "--order", 4)
+UNWRITABLE = {
+    ">/dev/full": "Error: cannot write to standard output: No space left on device",
+    ">&-": "Error: cannot write to standard output: it is closed",
+}
+
+
+def assert_small_run(path):
+    assert kato_form.load(path).hamiltonian == kato_form.load(HENON).hamiltonian.truncated(4)
+
+
+@pytest.fixture
+def pipe_without_reader():
+    reader, writer = os.pipe()
+    os.close(reader)
+    yield writer
+    os.close(writer)
+
+
+@pytest.mark.parametrize("redirection", UNWRITABLE)
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--version",
+        "run --help",
+        "systems",
+        "doctor",
+        "show RESULT --full",
+        "series RESULT",
+        "verify RESULT --system henon --order 2",
+        "formula generator --order 1",
+        "submit --system henon --order 2 --scheduler pbs --workdir job --dry-run",
+    ],
+)
+def test_an_unwritable_stdout_is_one_error(arguments, redirection, tmp_path):
+    words = [HENON if word == "RESULT" else word for word in arguments.split()]
+    done = redirected(redirection, *words, cwd=tmp_path)
+    lines = [line for line in done.stderr.splitlines() if not line.startswith("Nothing was subm")]
+    assert (done.returncode, lines) == (1, [UNWRITABLE[redirection]])
+
+
+@pytest.mark.parametrize("redirection", UNWRITABLE)
+def test_a_run_that_cannot_print_keeps_its_result(redirection, tmp_path):
+    environment = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
+    done = redirected(redirection, *SMALL_RUN, "--full", env=environment)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, UNWRITABLE[redirection])
+    assert done.stderr.count("Error") == 1
+    assert_small_run(re.search("saved in (.*)", done.stderr)[1])
+
+
+def test_a_run_keeps_its_result_with_no_stream_at_all(tmp_path):
+    environment = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
+    assert redirected("<&- >&- 2>&-", *SMALL_RUN, env=environment).returncode == 1
+    assert_small_run(*tmp_path.rglob("*.json"))
+
+
+@pytest.mark.parametrize("arguments", [["show", HENON, "--full"], ["systems"], ["--help"]])
+def test_a_reader_that_has_gone_is_no_news(arguments, pipe_without_reader):
+    done = redirected("", *arguments, stdout=pipe_without_reader)
+    assert (done.returncode, done.stderr) == (1, "")
+
+
+def test_a_run_whose_reader_has_gone_keeps_its_result(pipe_without_reader):
+    done = redirected("", *SMALL_RUN, stdout=pipe_without_reader)
+    assert done.returncode == 1 and "Error" not in done.stderr
+    assert_small_run(re.search("saved in (.*)", done.stderr)[1])
+
+
+@pytest.mark.parametrize("redirection", [">&-", "<&-", "2>&-", "<&- >&- 2>&-", ">/dev/full 2>&1"])
+def test_a_run_into_a_file_needs_no_stream(redirection, tmp_path):
+    done = redirected(redirection, *SMALL_RUN, "-o", "out.json", "--workdir", "w", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_small_run(tmp_path / "out.json")
+
+
+def test_a_closed_stdout_is_not_written_by_its_name():
+    done = redirected(">&-", "show", HENON, "--format", "json", "-o", "/dev/stdout")
+    assert done.returncode == 1
+    assert done.stderr.startswith("Error: cannot write /dev/stdout")
+
+
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_lost_messages_change_neither_the_output_nor_the_status(redirection):
+    near = "2.01*ad1*a1 + ad2*a2 + alpha*q1*q2^2"
+    arguments = ("run", "--hamiltonian", near, "--order", 2)
+    heard, unheard = cli(*arguments), redirected(redirection, *arguments)
+    assert "Warning" in heard.stderr
+    assert (unheard.returncode, unheard.stdout) == (0, heard.stdout)
+    for wrong, status in ((("show", "missing.json"), 1), (("show",), 2)):
+        done = redirected(redirection, *wrong)
+        assert (done.returncode, done.stdout) == (status, "")
+
+
+@pytest.mark.parametrize("redirection", ["<&-", ">&-", "<&- >&- 2>&-"])
+def test_python_runs_form_with_closed_streams(redirection, tmp_path):
+    script = "import kato_form; kato_form.block_diagonalize('henon', 4).save('out.json')"
+    done = redirected(redirection, command=[sys.executable, "-c", script], cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_small_run(tmp_path / "out.json")
