@@ -32,7 +32,7 @@ def diagonal(system, series):
 
 
 def is_zero(series):
-    return not any(series)
+    return len(series) > 0 and not any(series)
 
 
 def inverse_ordered(generator, series):

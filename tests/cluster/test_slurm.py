@@ -101,7 +101,7 @@ def test_a_warned_job_is_requeued_and_goes_on(env, tmp_path, stalling_form, stat
     cli("status", folder, "--wait", env=env)
     assert_henon(folder / "result.json", 10)
     assert statuses(folder, env=env)[0]["requeues"] == 1
-    assert "Restarts=1" in slurm(env, "scontrol", "show", "job", job_id)
+    assert "Restarts=1" in slurm(env, "scontrol", "show", "job", job_id).split()
     assert finished == {path: path.stat().st_mtime_ns for path in finished}
 
 

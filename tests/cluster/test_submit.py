@@ -84,7 +84,8 @@ def test_a_site_overrides_a_template(dry_run, config, tmp_path):
         "{% block body %}ulimit -s {{ cpus }}000\n{{ super() }}{% endblock %}"
     )
     script = dry_run("--cpus", 8).stdout
-    assert script.index("#SBATCH") < script.index("ulimit -s 8000") < script.index("kato_form job")
+    places = [script.index(text) for text in ("#SBATCH", "ulimit -s 8000\n", "kato_form job")]
+    assert places == sorted(places)
     template.write_text("{{ cores }}")
     assert "'cores' is undefined" in dry_run().stderr
     template.write_text("\n{% if %}")

@@ -75,6 +75,10 @@ def check_all_ways(system, order, ways, **options):
     first = {}
     for way in ways:
         result = kato_form.block_diagonalize(system, order, generator=True, **way, **options)
+        assert result.hamiltonian.order == order
+        for part in ("observables", "integrals"):
+            asked = set(options.get(part, ()))
+            assert set(getattr(result, part)) == set(getattr(result.system, part)) == asked
         if result.method not in first:
             oracle.check(result)
         known = first.setdefault(result.method, result)
@@ -162,6 +166,7 @@ def test_the_hypervirial_recursion_equals_flow(text, classical):
         kato_form.block_diagonalize(text, 8, algorithm=name, classical=classical)
         for name in ("hypervirial", "flow")
     )
+    assert (fast.algorithm, flow.algorithm) == ("hypervirial", "flow")
     assert fast.hamiltonian == flow.hamiltonian
 
 

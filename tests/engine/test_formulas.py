@@ -91,8 +91,9 @@ def test_json_gives_the_paper_s_third_order():
 
 
 def test_text_and_latex(tmp_path):
-    assert "- 1/6 P L S^2 L P" in cli("formula", "hamiltonian", "--order", 3).stdout
+    lines = cli("formula", "hamiltonian", "--order", 3).stdout.splitlines()
+    assert "      - 1/6 P L S^2 L P" in lines
     cli("formula", "hamiltonian", "--order", 3, "-o", tmp_path / "h.tex")
-    assert r"- \tfrac{1}{6} P L S^{2} L P" in (tmp_path / "h.tex").read_text()
-    assert "= 0" in cli("formula", "nilpotent", "--order", 0).stdout
+    assert r"- \tfrac{1}{6} P L S^{2} L P\bigr)" in (tmp_path / "h.tex").read_text()
+    assert cli("formula", "nilpotent", "--order", 0).stdout == "D_H = 0\n  + O(alpha^1)\n"
     assert "0 or more" in cli_error("formula", "projector", "--order", -1)

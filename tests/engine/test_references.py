@@ -70,7 +70,7 @@ def test_the_generator_starts_with_i_s_h1():
         for term, value in perturbation.terms.items()
     }
     assert result.generator == result.generator.dagger()
-    assert all(result.generator)
+    assert [bool(operator) for operator in result.generator] == [True] * 6
 
 
 @pytest.mark.parametrize("algorithm", ["projector", "flow", "hypervirial"])

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -28,6 +29,7 @@ def rows(folder):
     ("formula", "reference"), [(printed.henon, "henon-kato-12"), (printed.quartic, "quartic-12")]
 )
 def test_the_transcription_equals_the_independent_reference(formula, reference):
+    assert formula().order >= 2
     assert formula() == load(DATA / f"{reference}.json").hamiltonian.truncated(formula().order)
 
 
@@ -60,7 +62,7 @@ def test_reproduce_and_restart(tmp_path):
     report = (tmp_path / "checks.txt").read_text()
     assert report in done.stdout
     assert all(line.startswith("PASS") for line in report.splitlines())
-    assert report.count("they first differ at order 8") == 3
+    assert len(re.findall(r"they first differ at order 8\b", report)) == 3
     assert (tmp_path / "figure1.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "figure1.pdf").read_bytes().startswith(b"%PDF")
     first = rows(tmp_path)
@@ -70,7 +72,7 @@ def test_reproduce_and_restart(tmp_path):
     assert {row["algorithm"] for row in first if row["curve"] == "explicit"} == {"explicit"}
 
     (tmp_path / "points" / "quartic-default-2.json").write_text('{"status": "meas')
-    assert "were timed with --workers or --cpus 1" in cli_error(*command[:-1], 2)
+    assert re.search(r"were timed with --workers or --cpus 1\b", cli_error(*command[:-1], 2))
     again = cli(*command)
     assert [line.split(":")[0] for line in again.stderr.splitlines()] == [
         "quartic, default, order 2"

@@ -34,8 +34,9 @@ def test_json_is_the_reference_file(tmp_path):
 
 def test_text_is_laid_out_as_in_the_paper():
     done = cli("run", "--system", "quartic", "--order", 2, "--algorithm", "explicit")
-    assert "α² ħ³ (17/64 (N + 1/2)³ + 67/256 (N + 1/2))" in done.stdout
-    assert "explicit" in done.stdout
+    lines = done.stdout.splitlines()
+    assert "  - α² ħ³ (17/64 (N + 1/2)³ + 67/256 (N + 1/2))" in lines
+    assert "Algorithm: explicit" in lines
     assert not done.stderr
 
 
@@ -58,7 +59,7 @@ def test_a_result_that_cannot_be_written_is_saved_elsewhere():
     ("arguments", "cause"),
     [
         ("--system henno --order 2", "henno"),
-        ("--system henon --order -1", "-1"),
+        ("--system henon --order -1", "not -1\n"),
         ("--order 2", "--system"),
         ("--system henon --hamiltonian q --order 2", "just one"),
         ("--system henon --order 60 --form /no/such/tform", "/no/such/tform"),

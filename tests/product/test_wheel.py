@@ -17,4 +17,4 @@ def test_an_unpacked_wheel_runs_from_any_folder(tmp_path):
     where = "from kato_form.files import shipped; print(shipped('templates'))"
     assert str(site) in subprocess.check_output([sys.executable, "-c", where], **options)
     run = [*COMMAND, "run", "--system", "henon", "--order", "2"]
-    assert "7/12" in subprocess.check_output(run, **options)
+    assert " - 7/12 a1†² a2² " in subprocess.check_output(run, **options)

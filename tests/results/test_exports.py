@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from pathlib import Path
@@ -21,7 +22,6 @@ from kato_form.errors import InputError
 from kato_form.form.discovery import find_form
 from kato_form.form.settings import Settings
 from kato_form.operators import BosonOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.operators.sympy_export import series_to_sympy
 from kato_form.results.exports import FORMATS, export, export_series, is_abridged, result_latex
 from kato_form.results.result import Result
 from kato_form.results.spectroscopy import anharmonic_constants
@@ -84,10 +84,16 @@ def test_the_quartic_oscillator_is_laid_out_as_in_the_paper():
 def test_higher_orders_are_summarized_unless_full():
     result = load(DATA / "henon-kato-12.json")
     short, full = (export(result, "text", full=full) for full in (False, True))
-    last = str(abs(result.hamiltonian[12].terms[Monomial(7, (0, 0), (0, 0))].rational))
-    assert "175/144 a1†² a2† a2³" in short
+    terms = json.loads((DATA / "henon-kato-12.json").read_text())["hamiltonian"]
+    (last,) = (
+        Fraction(term["coefficient"])
+        for term in terms
+        if (term["order"], term["create"], term["annihilate"]) == (12, [0, 0], [0, 0])
+    )
+    assert " + 175/144 a1†² a2† a2³ - " in " ".join(short.split())
     assert "order 12: 104 terms" in short
-    assert last in full and last not in short
+    assert f" {'-' if last < 0 else '+'} {abs(last)}) + O(α¹³)" in " ".join(full.split())
+    assert str(abs(last)) not in short
     assert is_abridged(result) and "--full" in short and "--full" not in full
     assert not is_abridged(load(HERE / "format-1-oscillator.json"))
 
@@ -100,7 +106,10 @@ def test_the_classical_pendulum_is_in_actions():
     names = {}
     exec(export(result, "sympy"), names)
     assert names["hamiltonian"].is_commutative
-    assert names["hamiltonian"] == series_to_sympy(result.hamiltonian, classical=True)
+    alpha, hbar, ad, a = sympy.symbols("alpha hbar ad a")
+    numbers = map(sympy.Rational, ["1", "-1/16", "-1/256", "-5/8192", "-33/262144"])
+    known = sum(c * alpha**n * (hbar * ad * a) ** (n + 1) for n, c in enumerate(numbers))
+    assert names["hamiltonian"] == result.hamiltonian.to_sympy(classical=True) == known
 
 
 def test_signs_of_sums_and_a_parameter_named_like_an_operator():
@@ -138,8 +147,10 @@ def test_anharmonic_constants_follow_the_textbook_formulas():
     assert constants.x == ((x11, x12), (x12, x22))
     assert constants.fundamentals == (w1 + 2 * x11 + x12 / 2, w2 + 2 * x22 + x12 / 2)
     text = export(result, "text")
-    assert f"{float(x12):.4f}" in text and "decimals" in text and "deperturbed" not in text
-    assert str(abs(x12)) in export(result, "text", full=True) and str(abs(x12)) not in text
+    assert f"{float(x12):.4f}" in text.split() and "decimals" in text and "deperturbed" not in text
+    full = " ".join(export(result, "text", full=True).split())
+    assert f" {'-' if x12 < 0 else '+'} {abs(x12)} (N1 + 1/2) (N2 + 1/2) " in full
+    assert str(abs(x12)) not in text
     saved = json.loads(export(result, "json"))["spectroscopy"]
     assert saved["anharmonic_constants"][1][0] == pytest.approx(float(x12), rel=1e-14)
     kept = block_diagonalize(replace(system, resonances=((1, -2),)), 2)
@@ -178,7 +189,10 @@ def run_form(tmp_path, program):
 
 def test_form_reads_back_every_sample(tmp_path, samples):
     for result in samples:
-        assert "H =" in run_form(tmp_path, "#-\n" + export(result, "form"))
+        printed = re.search(r"(?s)\bH =(.*?);", run_form(tmp_path, "#-\n" + export(result, "form")))
+        # FORM multiplies out a coefficient that is a sum, and so may have more terms.
+        terms = re.findall(r"(?m)^ {7}[-+] ", printed[1])
+        assert len(terms) >= sum(map(len, result.hamiltonian)) > 0
 
 
 def test_form_output_is_the_same_noncommuting_operator(tmp_path):
@@ -198,8 +212,8 @@ def test_form_output_is_the_same_noncommuting_operator(tmp_path):
 @pytest.mark.parametrize("language", ["form", "mathematica"])
 def test_coefficients_and_names_read_back(awkward, language):
     text = export(replace(awkward, observables={}), language)
-    renamed = dict(re.findall(r"(\w+) is the parameter (\S+)\.", text))
-    assert text.isascii() and len(set(renamed)) == len(renamed)
+    renamed = re.findall(r"(\w+) is the parameter \S+\.", text)
+    assert text.isascii() and len(set(renamed)) == len(renamed) > 0
     terms = re.findall(r"(?m)^    ([-+] .*?)\*?(?:\(?(?:sqrt)?hbar|Sqrt\[hbar|ad\d)", text)
     read = []
     for term in terms:
@@ -234,7 +248,7 @@ def test_latex_compiles_with_no_overfull_line(tmp_path, samples):
 
 def test_latex_keeps_every_digit(long_numbers):
     joined = re.sub(r"\\backslash \\\\\n&\\qquad ", "", export(long_numbers, "latex"))
-    assert str(Scalar(7**6000)) in joined
+    assert re.search(rf"- [^\d+]*{Decimal(7**6000)}\D+{3**200}(?!\d)", joined)
 
 
 def test_notebook_display_stays_small():
@@ -244,11 +258,26 @@ def test_notebook_display_stays_small():
     assert r"O(\alpha^{2})" in Series([result.hamiltonian[12]] * 9)._repr_latex_()
 
 
+# The line that holds −3g/4 a†² a, and the one that stands for a series with no orders.
+SERIES_LINES = {
+    "text": ("S_H(q) = -3*g/4 a†² a", "empty = O(1)"),
+    "json": (
+        '{"order": 0, "hbar": 0, "create": [2], "annihilate": [1], "coefficient": "-3*g/4"}',
+        '"terms": []',
+    ),
+    "latex": (r"\hat O&= - \frac{3 g}{4} \hat a^{\dagger 2} \hat a \\", r"\hat O&= O(1)"),
+    "sympy": ("-Integer(3)*g/4*ad**2*a,", "series = sum([], Matrix.zeros(0))"),
+    "mathematica": ("- 3*g/4*ad^2 ** a", "0"),
+    "form": ("- 3*g/4*ad^2*a", "Local empty = 0;"),
+}
+
+
 @pytest.mark.parametrize("format", FORMATS)
 def test_any_series_exports(format):
-    generator = load(HERE / "format-1-oscillator.json").generator
-    assert "g" in export_series("S_H(q)", generator, format)
-    assert export_series("empty", Series([]), format)
+    term = BosonOperator(1, {Monomial(Fraction(0), (2,), (1,)): -3 * Scalar.parameter("g") / 4})
+    cases = (("S_H(q)", Series([term])), ("empty", Series([])))
+    for (name, series), line in zip(cases, SERIES_LINES[format], strict=True):
+        assert line in [x.strip() for x in export_series(name, series, format).splitlines()]
 
 
 def test_fock_matrices_are_kronecker_products():

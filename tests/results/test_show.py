@@ -71,7 +71,7 @@ def test_show_cuts_and_saves(tmp_path):
 
 
 def test_show_errors(tmp_path):
-    assert "orders 0 to 12" in cli_error("show", HENON, "--order", 13)
+    assert "orders 0 to 12, not 13\n" in cli_error("show", HENON, "--order", 13)
     assert "No such file" in cli_error("show", tmp_path / "missing.json")
     assert "--format" in cli_error("show", HENON, "-o", tmp_path / "out.doc")
     assert "no parameter" in cli_error("show", HENON, "--set", "g=1")

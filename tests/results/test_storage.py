@@ -125,7 +125,7 @@ def test_unreadable_files(tmp_path, content, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"order": 3}, '"order" must be from 0 to 2'),
+        ({"order": 3}, r'"order" must be from 0 to 2\b'),
         ({"hbar": 0.3}, "half-whole"),
         ({"hbar": float("nan")}, "half-whole"),
         ({"create": [1, 1]}, "list of 1 whole"),

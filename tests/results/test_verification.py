@@ -52,6 +52,7 @@ def changed(series, order, change):
 
 def mutations(series, size=Fraction(1, 10**30)):
     """Each Hermitian pair in turn, changed slightly."""
+    assert any(series)
     for order, operator in enumerate(series):
         for key in operator.terms:
             term = type(operator)(operator.size, {key: size})
@@ -89,6 +90,7 @@ def test_any_changed_coefficient_fails_at_its_order(case):
 
 def test_missing_terms_and_wrong_powers_of_hbar_fail():
     result = truncated(reference("henon-kato-12"), 4)
+    assert len(result.hamiltonian[4]) == 16
     for key, value in result.hamiltonian[4].terms.items():
         pair = BosonOperator(2, {key: value, Monomial(key.hbar, key.annihilate, key.create): value})
         half = BosonOperator(2, {Monomial(Fraction(1, 2), (0, 0), (0, 0)): 1})
@@ -122,6 +124,7 @@ def test_the_spectrum_alone_catches_each_change_at_the_top_order(states_only):
     result = truncated(reference("henon-magnus-10"), 8)
     assert "change of basis inside the blocks" in verify(result).not_checked[0]
     top = [series for order, series in mutations(result.hamiltonian) if order == 8]
+    assert len(top) > 20
     for series in top[::3]:
         assert verify(replace(result, hamiltonian=series)).first_wrong_order == 8
     # It splits the pair with one quantum evenly, and has no trace in any block.
@@ -206,9 +209,10 @@ def test_the_command(tmp_path):
     bare = DATA / "quartic-12.json"
     assert "--system" in cli_error("verify", bare)
     source = "(p^2 + q^2)/2 + alpha*g*q^4"
-    assert "PASSED" in cli("verify", bare, "--hamiltonian", source, "--set", "g=1/4").stdout
+    report = cli("verify", bare, "--hamiltonian", source, "--set", "g=1/4").stdout
+    assert "PASSED through order 12." in report.splitlines()
     data = json.loads(bare.read_text())
     data["hamiltonian"][-1]["coefficient"] = "1"
     (tmp_path / "wrong.json").write_text(json.dumps(data))
     done = cli("verify", tmp_path / "wrong.json", "--system", "quartic", check=False)
-    assert done.returncode == 1 and "first wrong order is 12" in done.stdout
+    assert done.returncode == 1 and "first wrong order is 12:" in done.stdout

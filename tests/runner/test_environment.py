@@ -146,7 +146,7 @@ def test_doctor():
     report = cli("doctor").stdout
     assert str(find_form(Settings())) in report
     assert "TFORM 5" in report
-    assert "passed" in report
+    assert "self-test: passed" in report
     assert "does not exist" in cli_error("doctor", "--form", "/no/tform")
 
 

@@ -185,4 +185,5 @@ def test_setup_lines_let_plain_tform_hold_long_terms(tmp_path):
     toy = type(toy)(toy.preamble, toy.steps, term_bytes=300_000)
     (tmp_path / "toy.frm").write_text(setup_lines(toy) + toy.text())
     subprocess.run([find_form(Settings()), "toy.frm"], cwd=tmp_path, check=True, timeout=60)
-    assert "x^9000" in (tmp_path / "k0.part").read_text().replace("\n", "").replace(" ", "")
+    written = "".join((tmp_path / "k0.part").read_text().split())
+    assert "+x^8999+x^9000)" in written

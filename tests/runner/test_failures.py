@@ -172,7 +172,7 @@ def test_a_killed_form_is_reported_and_not_retried(tmp_path):
 @needs_proc
 def test_a_crash_is_retried_once_and_then_named(tmp_path):
     crash = "#system kill -s ABRT $PPID\n" + ENDLESS
-    with pytest.raises(FormError, match=r"order 1: it was ended by signal 6"):
+    with pytest.raises(FormError, match=r"order 1: it was ended by signal 6\b"):
         run(program(FIRST, crash), workdir=tmp_path)
     assert form_log(tmp_path).count("Run:") == 2
 
@@ -208,14 +208,14 @@ def test_running_out_of_memory_enlarges_nothing(form, tmp_path):
 
 @each_tform
 @pytest.mark.parametrize(
-    "body",
+    ("body", "value"),
     [
-        "Local E# = sum_(j, 1, 30000, x^j);",
-        "Local F = sum_(j, 1, 700000, x^j);\n.sort\nid x^j? = 1;\n.sort\nLocal E# = F;",
+        ("Local E# = sum_(j, 1, 30000, x^j);", "x" + "".join(f"+x^{j}" for j in range(2, 30001))),
+        ("Local F = sum_(j, 1, 700000, x^j);\n.sort\nid x^j? = 1;\n.sort\nLocal E# = F;", "700000"),
     ],
     ids=["checkpoint", "scratch"],
 )
-def test_a_full_disk_is_named_and_the_run_goes_on_later(form, body, tmp_path):
+def test_a_full_disk_is_named_and_the_run_goes_on_later(form, body, value, tmp_path):
     done = run_script(
         "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100_000,) * 2)\n"
         f"toy = program({FIRST!r}, {body!r})\n"
@@ -225,4 +225,4 @@ def test_a_full_disk_is_named_and_the_run_goes_on_later(form, body, tmp_path):
     assert form_log(tmp_path).count("Run:") == 1
     values, execution = run(program(FIRST, body), form=form, workdir=tmp_path)
     assert execution.reused_steps == 1
-    assert values[1] in ("700000", "+".join(["x", *(f"x^{j}" for j in range(2, 30001))]))
+    assert values == ["1", value]

@@ -1,5 +1,6 @@
 """Whole runs: killed and restarted, extended, and on other FORMs."""
 
+import json
 import random
 import signal
 import subprocess
@@ -85,10 +86,13 @@ def test_any_checkpoints_may_be_lost(system, method, algorithm, tmp_path):
         options |= {"generator": True, "observables": {"x": "q1"}, "integrals": {"e": "q1^2"}}
     whole, rng = block_diagonalize(system, 5, **options), random.Random(2)
     for share in (0.1, 0.5):
-        for path in sorted(tmp_path.glob("checkpoints/*.step")):
-            if rng.random() < share:
-                path.unlink()
-        assert block_diagonalize(system, 5, **options) == whole
+        paths = sorted(tmp_path.glob("checkpoints/*.step"))
+        lost = rng.sample(paths, max(1, int(share * len(paths))))
+        for path in lost:
+            path.unlink()
+        again = block_diagonalize(system, 5, **options)
+        assert again == whole
+        assert again.provenance["reused_steps"] == len(paths) - len(lost)
 
 
 @pytest.mark.parametrize(("system", "method", "algorithm"), RUNS)
@@ -106,7 +110,9 @@ def test_finished_orders_can_be_read_while_it_runs(tmp_path):
     with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as running:
         try:
             eventually(lambda: (tmp_path / "partial.json").exists() and load(tmp_path).order >= 4)
-            assert "-7/12" in cli("show", tmp_path, "--order", 4, "--format", "json").stdout
+            shown = json.loads(cli("show", tmp_path, "--order", 4, "--format", "json").stdout)
+            term = {"order": 2, "hbar": 2, "create": [2, 0], "annihilate": [0, 2]}
+            assert term | {"coefficient": "-7/12"} in shown["hamiltonian"]
             assert "in use" in cli_error(*arguments)
         finally:
             running.terminate()
