@@ -47,6 +47,7 @@ class Algebra(ABC):
     # Only multiples of this order have a block-diagonal part; a Z-table meets poles this far apart.
     period = 1
     pole_spacing = 1
+    suits_z_table = False  # Whether the H_k are so few and small that a Z-table beats the flow.
 
     def __init__(
         self,

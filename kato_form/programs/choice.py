@@ -4,64 +4,46 @@ from __future__ import annotations
 
 from kato_form.errors import InputError
 from kato_form.programs.algebra import Algebra
-from kato_form.programs.oscillators import OscillatorAlgebra
-from kato_form.programs.potential import find_potential
+from kato_form.programs.algorithms import TABLE, Algorithm
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
 from kato_form.systems.system import System
 
-# A Z-table wins while it has only a few H_k, of low degree, to commute with.
-_FEW_ORDERS = 2
 
-
-def choose_algorithm(algebra: Algebra, request: Request) -> str:
+def choose_algorithm(algebra: Algebra, request: Request) -> Algorithm:
     """The algorithm that was asked for, once checked, or the fastest that gives the same result."""
-    system = algebra.system
-    for kind, name, known in (
-        ("method", request.method, METHODS),
-        ("algorithm", request.algorithm, ALGORITHMS),
-    ):
-        if name not in known:
-            raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(known)}")
-    if request.method != "kato":
-        if request.algorithm != "auto":
-            raise InputError(
-                f"the algorithm {request.algorithm} computes Kato's method, not {request.method}: "
-                "leave out --algorithm"
-            )
-        if system.uniqueness:
-            raise InputError(
-                f"--uniqueness belongs to Kato's method: {request.method} has its own condition"
-            )
-        return request.method
-    if request.algorithm == "auto":
-        return _fastest(algebra, request)
-    if request.algorithm != "flow":
-        refuse_detuned(system, f"the {request.algorithm} algorithm", "Use --algorithm flow")
-    if system.uniqueness and request.algorithm in ("projector", "hypervirial"):
+    system, method, name = algebra.system, request.method, request.algorithm
+    for kind, given, known in (("method", method, METHODS), ("algorithm", name, ALGORITHMS)):
+        if given not in known:
+            raise InputError(f"unknown {kind} {given!r}: choose from {', '.join(known)}")
+    transforms = bool(system.observables or system.integrals)
+    ranked = sorted(TABLE, key=lambda x: -x.ranks(algebra)[transforms])
+    ranked = [x for x in ranked if x.method == method]
+    wanted = [x for x in ranked if name in ("auto", x.name)]
+    if not wanted:
         raise InputError(
-            f"the {request.algorithm} algorithm cannot take --uniqueness: "
-            "use flow, explicit or triangle"
+            f"the algorithm {name} computes Kato's method, not {method}: leave out --algorithm"
         )
-    if request.algorithm == "hypervirial" and not find_potential(algebra):
-        raise InputError("the hypervirial algorithm needs one mode, and a perturbation in q alone")
-    return request.algorithm
+    if system.uniqueness and method != "kato":
+        raise InputError(f"--uniqueness belongs to Kato's method: {method} has its own condition")
+    for algorithm in wanted:
+        if not (obstacle := _obstacle(algorithm, algebra, ranked)):
+            return algorithm
+    raise InputError(f"the {algorithm.name} algorithm {obstacle}")
 
 
-def refuse_detuned(system: System, what: str, advice: str) -> None:
-    if system.is_detuned:
-        kept = "blocks" if system.is_matrix else "near resonances"
-        raise InputError(
-            f"{what} needs each block to have one unperturbed energy, but the {kept} of this "
-            f"system join different ones. {advice}"
-        )
+def needs_degenerate_blocks(system: System) -> str:
+    return (
+        "needs each block to have one unperturbed energy, but the "
+        f"{'near resonances' if system.resonances else 'blocks'} of this system join different ones"
+    )
 
 
-def _fastest(algebra: Algebra, request: Request) -> str:
-    system = algebra.system
-    if system.is_detuned or system.uniqueness or system.observables or system.integrals:
-        return "flow"
-    if find_potential(algebra):
-        return "hypervirial"
-    if isinstance(algebra, OscillatorAlgebra) and len(algebra.perturbation) <= _FEW_ORDERS:
-        return "projector"
-    return "flow"
+def _obstacle(algorithm: Algorithm, algebra: Algebra, others: list[Algorithm]) -> str | None:
+    """Why the algorithm cannot run on this system, and which of the others could."""
+    if algebra.system.is_detuned and not algorithm.takes_detuned:
+        able = " or ".join(x.name for x in others if x.takes_detuned)
+        return f"{needs_degenerate_blocks(algebra.system)}. Use --algorithm {able}"
+    if algebra.system.uniqueness and not algorithm.takes_uniqueness:
+        *first, last = (x.name for x in others if x.takes_uniqueness)
+        return f"cannot take --uniqueness: use {', '.join(first)} or {last}"
+    return f"needs {algorithm.needs}" if algorithm.prepare(algebra) is None else None

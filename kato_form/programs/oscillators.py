@@ -32,6 +32,7 @@ class OscillatorAlgebra(Algebra):
         self.mirror = weyl.find_mirror([x.terms for x in self.inputs], system.frequencies)
         self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
         self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
+        self.suits_z_table = len(self.perturbation) <= 2
         kept = system.kept_shifts(system.degree_bound if system.resonances else self.degree)
         self.reach = Reach(
             lattice.integer_kernel(kept, system.size),

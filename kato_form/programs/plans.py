@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -10,10 +10,9 @@ from hashlib import sha256
 from kato_form.errors import InputError
 from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
-from kato_form.programs.choice import choose_algorithm, refuse_detuned
+from kato_form.programs.choice import choose_algorithm, needs_degenerate_blocks
 from kato_form.programs.matrices import MatrixAlgebra
 from kato_form.programs.oscillators import OscillatorAlgebra
-from kato_form.programs.potential import find_potential
 from kato_form.programs.program import Program
 from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import Request
@@ -31,7 +30,6 @@ _SUPEROPERATORS = {
     "S_H": ("`PERENERGY'", "1"),
     "D_H": ("`ENERGY'", "-z^2"),
 }
-_Z_TABLE_MODULES = {"resolvent", "z_table", "projector", "hypervirial"}
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ class Plan:
 
 
 def algorithm_for(system: System, request: Request) -> str:
-    return choose_algorithm(_algebra(system, _operands(system)), request)
+    return choose_algorithm(_algebra(system, _operands(system)), request).name
 
 
 def plan_run(system: System, request: Request) -> Plan:
@@ -68,11 +66,11 @@ def plan_run(system: System, request: Request) -> Plan:
     composer = Composer(
         _context(algebra)
         | {
-            "algorithm": algorithm.replace("-", "_"),
+            "algorithm": algorithm.name.replace("-", "_"),
             "generator": request.generator,
             "observables": [name for name in operands if name.startswith("Ob")],
             "integrals": [name for name in operands if name.startswith("In")],
-            "potential": find_potential(algebra) if algorithm == "hypervirial" else None,
+            "prepared": algorithm.prepare(algebra),
             "pruning": pruning,
             "reach": reach,
         },
@@ -85,20 +83,20 @@ def plan_run(system: System, request: Request) -> Plan:
     )
     composer.schedule("run")
     derived = [(f"Slope{n}", f"{n + 1}*H{n + 1}") for n in range(order)]
-    if "z_table" in composer.modules:
+    if any(composer.declared("reads_seed")):
         free = " + im*z*Unique{n}" if system.uniqueness else ""
         derived += [(f"Seed{n}", f"Slope{n}" + free.format(n=n)) for n in range(order)]
-    title = f"{system.name} to order {order}: method {request.method}, algorithm {algorithm}"
-    general_products = not composer.modules.keys() <= _Z_TABLE_MODULES
-    return _plan(algorithm, algebra, composer, title, derived, general_products)
+    title = f"{system.name} to order {order}: method {request.method}, algorithm {algorithm.name}"
+    return _plan(algorithm.name, algebra, composer, title, derived)
 
 
 def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
     unit, seed = _SUPEROPERATORS[superoperator]
     if superoperator == "L1" and not system.hamiltonian.order:
         raise InputError("L1 needs order 1 or more, since H1 is not read at order 0")
-    if seed:
-        refuse_detuned(system, superoperator, "Combine U, P and V instead")
+    if seed and system.is_detuned:
+        reason = needs_degenerate_blocks(system)
+        raise InputError(f"{superoperator} {reason}. Combine U, P and V instead")
     algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order
 
     def commutators(n: int) -> list[tuple[int, int]]:
@@ -114,7 +112,7 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
     composer.schedule("apply")
     seeds = [(f"Seed{n}", f"{seed}*Operand{n}") for n in range(order + 1) if seed]
     title = f"{superoperator} in {system.name}, to order {order}"
-    return _plan(superoperator, algebra, composer, title, seeds, general_products=not seed)
+    return _plan(superoperator, algebra, composer, title, seeds)
 
 
 def _operands(system: System) -> dict[str, Series]:
@@ -138,12 +136,7 @@ def _context(algebra: Algebra) -> dict[str, object]:
 
 
 def _plan(
-    algorithm: str,
-    algebra: Algebra,
-    composer: Composer,
-    title: str,
-    derived: Sequence[tuple[str, str]],
-    general_products: bool,
+    algorithm: str, algebra: Algebra, composer: Composer, title: str, derived: list[tuple[str, str]]
 ) -> Plan:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
@@ -151,9 +144,8 @@ def _plan(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],
         title=title,
-        shares_tags="exponential" in composer.modules,
         inputs=[*((x.name, text) for x, text in inputs), *derived],
-        **algebra.tables(general_products),
+        **algebra.tables(general_products=set(composer.declared("only_with_h")) != {True}),
     )
     representation = f"{algorithm} {context!r}"
 

@@ -58,7 +58,7 @@ class Composer:
     ) -> None:
         """`factors` gives, for each kind of output, its offset in powers of α and its unit."""
         self.drafts: list[Draft] = []
-        self.modules: dict[str, Any] = {}
+        self._modules: dict[str, Any] = {}
         self._factors = factors
         self._part = 0
         self.context = {
@@ -73,20 +73,24 @@ class Composer:
         _environment().get_template(f"{template}.frm.j2").render(self.context)
 
     def use(self, algorithm: str) -> Any:
-        if algorithm not in self.modules:
+        if algorithm not in self._modules:
             template = _environment().get_template(f"algorithms/{algorithm}.frm.j2")
             module = template.make_module(self.context)
             for needed in getattr(module, "needs", ()):
                 self.use(needed)
-            self.modules[algorithm] = module
-        return self.modules[algorithm]
+            self._modules[algorithm] = module
+        return self._modules[algorithm]
+
+    def declared(self, flag: str) -> list[bool]:
+        """For each template in use, whether it sets this flag. run.frm.j2 lists the flags."""
+        return [getattr(module, flag, False) for module in self._modules.values()]
 
     def preamble(self, algebras: Sequence[str], libraries: Sequence[str], **context: object) -> str:
-        context["has_rows"] = "resolvent" in self.modules
+        context |= {flag: any(self.declared(flag)) for flag in ("has_rows", "shares_tags")}
         folder, render = shipped("form_scripts") / "procedures", self._render
         sections = [
             *((folder / f"{name}.h").read_text(encoding="ascii") for name in libraries),
-            *(str(module.procedures()) for module in self.modules.values()),
+            *(str(module.procedures()) for module in self._modules.values()),
             *(render(f"algebras/{name}", context) for name in algebras),
         ]
         trimmed = [section.strip("\n") for section in sections]
@@ -102,18 +106,8 @@ class Composer:
         for draft in self.drafts:
             described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
             key = sha256(described.encode()).hexdigest()[:20]
-            compute, restore = forms.compute(draft, key), forms.restore(draft, key)
-            steps.append(
-                Step(
-                    key,
-                    draft.stage,
-                    draft.order,
-                    str(compute),
-                    str(restore),
-                    draft.part,
-                    draft.cost,
-                )
-            )
+            code = str(forms.compute(draft, key)), str(forms.restore(draft, key))
+            steps.append(Step(key, draft.stage, draft.order, *code, draft.part, draft.cost))
             if draft.output:
                 outputs[key] = draft.output
         return Program(preamble, tuple(steps), **sizes), outputs

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-METHODS = ("kato", "van-vleck", "magnus")
-ALGORITHMS = ("auto", "explicit", "triangle", "projector", "flow", "hypervirial")
+from kato_form.programs.algorithms import TABLE
+
+METHODS = tuple(dict.fromkeys(x.method for x in TABLE))
+ALGORITHMS = ("auto", *(x.name for x in TABLE if x.method == "kato"))
 SUPEROPERATORS = ("P", "S", "L", "L1", "L_H", "P_H", "S_H", "D_H", "U", "V")
 FORMULAS = ("generator", "hamiltonian", "projector", "pseudoinverse", "nilpotent")
 

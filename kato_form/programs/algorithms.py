@@ -1,0 +1,48 @@
+"""The table of algorithms. The command line reads it, so it imports nothing slow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from kato_form.programs.algebra import Algebra
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A way to compute a method. Its template is templates/algorithms/NAME.frm.j2, with _ for -."""
+
+    name: str
+    method: str = "kato"
+    takes_detuned: bool = False  # Blocks that join different unperturbed energies.
+    takes_uniqueness: bool = False
+    # `auto` takes the highest rank that applies: the first number, or the second if there are
+    # observables or integrals to transform.
+    ranks: Callable[[Algebra], tuple[int, int]] = lambda _: (0, 0)
+    # Gives the template its `prepared`, or None if the system lacks what `needs` describes.
+    prepare: Callable[[Algebra], object | None] = lambda _: ()
+    needs: str = ""
+
+
+def _potential(algebra: Algebra) -> object | None:
+    from kato_form.programs.potential import find_potential
+
+    return find_potential(algebra)
+
+
+TABLE = (
+    Algorithm("explicit", takes_uniqueness=True),
+    Algorithm("triangle", takes_uniqueness=True),
+    Algorithm("projector", ranks=lambda algebra: (2 if algebra.suits_z_table else 0, 0)),
+    Algorithm("flow", takes_detuned=True, takes_uniqueness=True, ranks=lambda _: (1, 1)),
+    Algorithm(
+        "hypervirial",
+        ranks=lambda _: (3, 0),
+        prepare=_potential,
+        needs="one mode, and a perturbation in q alone",
+    ),
+    Algorithm("van-vleck", method="van-vleck", takes_detuned=True),
+    Algorithm("magnus", method="magnus", takes_detuned=True),
+)
