@@ -18,8 +18,9 @@ from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import Request
 from kato_form.systems.system import System
 
-# The units of each image, and for the perturbed ones the factor that makes it a Z-table's z^0 term.
-# i*part stands for -1 there, and keeps the seed Hermitian under z -> -z.
+# For each superoperator: the unit of its image, since FORM works without units; and for P_H, S_H
+# and D_H the factor (-z, 1, -z^2) that moves them to the resolvent's z^0 term. -z is written
+# im*part*z, where `part` becomes i at the end, because conjugation in a Z-table also negates z.
 _SUPEROPERATORS = {
     "P": ("1", None),
     "S": ("`PERENERGY'", None),
@@ -61,6 +62,7 @@ def plan_run(system: System, request: Request) -> Plan:
     pruning = not (request.generator or operands)
 
     def reach(n: int) -> int | str:
+        """The orders in which a term of order n must return to the diagonal, or be dropped."""
         return order - n if pruning and algebra.can_prune(n, order - n) else "all"
 
     composer = Composer(

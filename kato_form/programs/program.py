@@ -23,14 +23,14 @@ class Step:
     order: int
     compute: str
     restore: str
-    # A step needs only the preamble and earlier steps of its own part. Costs are relative.
+    # Parts are independent, so they can run side by side. The runner balances them by `cost`.
     part: int = 0
     cost: float = 1
 
 
 @dataclass(frozen=True)
 class Program:
-    """It uses relative file names alone, and has no `#:` set-up lines: the runner sizes FORM."""
+    """FORM code that runs in any folder. The runner adds the `#:` lines that size the buffers."""
 
     preamble: str
     steps: tuple[Step, ...]

@@ -1,4 +1,8 @@
-"""How far from the diagonal a perturbation can take a term, and when it can bring one back."""
+"""Bounds that let FORM drop terms which can never reach the effective Hamiltonian.
+
+The term a†^m a^n has the shift m − n, a vector with an entry for each mode. A commutator adds the
+shifts of its operands, so a term far from the diagonal needs many orders to return to it.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ _FORM_WORD = 2**31
 
 @dataclass(frozen=True)
 class Charge:
-    """weights·shift vanishes on the diagonal, and one order changes it by at most `rate`."""
+    """The number weights·shift: 0 for block-diagonal terms. H_k changes it by at most k × rate."""
 
     weights: Vector
     rate: Fraction
@@ -25,7 +29,7 @@ class Charge:
 
 class Reach:
     def __init__(self, rows: Sequence[Vector], shifts: Mapping[int, Collection[Vector]]) -> None:
-        """`rows` are the charges' weights, and `shifts` those of each H_k that is not zero."""
+        """`rows` holds each charge's weights. `shifts` maps k to the shifts of H_k's terms."""
         columns = fmpz_mat(list(map(list, rows))).transpose()
         changes = {
             k: {tuple(map(int, row)) for row in (fmpz_mat(list(map(list, x))) * columns).tolist()}
@@ -38,13 +42,13 @@ class Reach:
 
         self.charges = [Charge(row, rate(slice(i, i + 1))) for i, row in enumerate(rows)]
         self.total_rate = rate(slice(None))
-        # Only multiples of the period have diagonal terms.
         self.period = _period(changes, len(rows))
         stays_diagonal = (0,) * len(rows) in changes.get(1, ())
+        # The fewest orders in which a diagonal term can lead to another one.
         self.pole_spacing = max(self.period, 1 if stays_diagonal else 2)
 
     def farthest(self, degree: int) -> int:
-        """A bound on the sum of the charges' sizes, for a term of this degree."""
+        """A bound on Σ |charge|, for a term with this many ladder operators."""
         columns = zip(*(charge.weights for charge in self.charges), strict=True)
         return degree * max(sum(map(abs, column)) for column in columns)
 
@@ -60,7 +64,8 @@ class Reach:
 
 
 def _period(changes: Mapping[int, Collection[Vector]], size: int) -> int:
-    """The gcd of the orders present, doubled if parity keeps its odd multiples off the diagonal."""
+    """Only orders that this divides have diagonal terms. It is the gcd of the k in `changes`, or
+    twice that if no sum of the changes at an odd multiple of it makes every charge even."""
     stride = gcd(*changes) or 1
     parities = {(*(n % 2 for n in c), k // stride % 2) for k, x in changes.items() for c in x}
     odd_and_diagonal = (*(0,) * size, 1)

@@ -38,7 +38,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Draft:
-    """A step's FORM code, the expressions that it leaves, and the last order of input it reads."""
+    """A step before it has a key. It leaves `saves`, and reads the input through order `reads`."""
 
     stage: str
     order: int
@@ -51,12 +51,12 @@ class Draft:
 
 
 class Composer:
-    """Renders a schedule, which calls `use`, `part`, `step` and `export`, into a program."""
+    """Builds a program from the calls that a template makes to `use`, `part`, `step`, `export`."""
 
     def __init__(
         self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]
     ) -> None:
-        """`factors` gives, for each kind of output, its offset in powers of α and its unit."""
+        """`factors` maps a kind of output to (k, unit): its term n belongs to order n + k of H."""
         self.drafts: list[Draft] = []
         self._modules: dict[str, Any] = {}
         self._factors = factors
@@ -99,8 +99,8 @@ class Composer:
     def program(
         self, preamble: str, identity: Callable[[int], str], **sizes: int
     ) -> tuple[Program, dict[str, Output]]:
-        """The program, and the output of each step that has one. `identity(n)` must tell apart any
-        two runs whose steps could differ while reading input through order n."""
+        """The program, and its outputs by step key. `identity(n)` goes into the keys: two runs
+        share checkpoints if it is equal, so it must cover all the input through order n."""
         forms = _step_forms()
         steps, outputs = [], {}
         for draft in self.drafts:
@@ -119,7 +119,7 @@ class Composer:
         return _environment().get_template(f"{template}.frm.j2").render({**self.context, **context})
 
     def _begin_part(self) -> str:
-        """The steps from here on need none of those before."""
+        """Later steps need none of the earlier ones, so another FORM process may run them."""
         self._part += 1
         return ""
 
@@ -149,7 +149,7 @@ class Composer:
 
 
 def _shift(weights: Sequence[int], times: int = 1, letters: str = "Bb") -> str:
-    """The arguments of FORM's count that give times × weights·(m − n)."""
+    """Arguments that make FORM's count() give times × Σ weight × (m − n) on a term B^m b^n."""
     return ",".join(
         f"{letter}{mode},{times * weight * (-1) ** k}"
         for mode, weight in enumerate(weights, 1)
@@ -159,7 +159,7 @@ def _shift(weights: Sequence[int], times: int = 1, letters: str = "Bb") -> str:
 
 
 def _comment(text: str) -> str:
-    """Users' names may label a program, but with nothing that FORM or its preprocessor acts on."""
+    """A user's text, made safe for a FORM comment: no character that FORM could act on."""
     return re.sub(r"[^A-Za-z0-9_ ()+*/^.,:=-]", "?", text)[:200]
 
 
@@ -193,7 +193,7 @@ def _step_forms() -> Any:
 
 @cache
 def _source_digest() -> str:
-    """A checkpoint is only ever read back by the FORM code that wrote it."""
+    """Part of every key, so that no checkpoint is read back after the FORM sources change."""
     files = [
         *shipped("templates").rglob("*.frm.j2"),
         *shipped("form_scripts").glob("procedures/*.h"),

@@ -1,4 +1,7 @@
-"""FORM tables of one-mode Moyal products, for [b, B] = 2. They fill the tables of mode `j'."""
+"""Tables in which FORM looks up the Moyal product of two monomials B^m b^n of one mode.
+
+B = √2 a† and b = √2 a make all coefficients whole. FORM repeats the text for each mode `j'.
+"""
 
 from __future__ import annotations
 
@@ -25,10 +28,9 @@ def monomials(degree: int, step: int) -> list[tuple[int, int]]:
 def product_table(
     lefts: Collection[tuple[int, int]], degree: int, step: int, modes: int
 ) -> Tables | None:
-    """Even and Odd, for each left monomial and all right ones up to a total degree.
-
-    Degrees are multiples of `step`. Gives None if the table would be too large.
-    """
+    """Even(m,n,r,s) and Odd(m,n,r,s): the terms of B^m b^n times B^r b^s that have an even or odd
+    number of contractions. r + s is a multiple of `step`, and m + n + r + s at most `degree`.
+    Gives None if the table would be too large."""
     rights = {size: monomials(degree - size, step) for size in {m + n for m, n in lefts}}
     # A lone mode hardly reuses an entry, so a large table would not repay the time to fill it.
     most = MAX_PRODUCT_ENTRIES // (1 if modes > 1 else 10)
@@ -51,7 +53,7 @@ def product_table(
 
 
 def pass_tables(left_degree: int, degree: int) -> Tables:
-    """Lower and Raise: the two independent halves of a product."""
+    """Two small tables for two passes: Lower contracts left b with right B, Raise B with b."""
     lines = []
     for left in range(left_degree + 1):
         for right in range(degree - left + 1):
@@ -66,7 +68,7 @@ def pass_tables(left_degree: int, degree: int) -> Tables:
 
 @cache
 def _contractions(left: int, right: int, sign: int) -> fmpz_poly:
-    """The ways to contract k of `left` operators with k of `right`, as coefficient k."""
+    """Coefficient k is sign**k times the ways to pair k of `left` factors with k of `right`."""
     return fmpz_poly(
         [sign**k * comb(left, k) * perm(right, k) for k in range(min(left, right) + 1)]
     )

@@ -7,7 +7,7 @@ from kato_form.programs.program import Program
 from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import FORMULAS
 
-# What makes each formula the z^0 term of a Z-table.
+# A Z-table gives the z^0 term of (… − D_H/z² − P_H/z + S_H + …) × seed, so the seed selects one.
 _SEEDS = {"generator": "1", "pseudoinverse": "1", "projector": "-z", "nilpotent": "-z^2"}
 
 
