@@ -65,24 +65,16 @@ def plan_run(system: System, request: Request) -> Plan:
         """The orders in which a term of order n must return to the diagonal, or be dropped."""
         return order - n if pruning and algebra.can_prune(n, order - n) else "all"
 
-    composer = Composer(
-        _context(algebra)
-        | {
-            "algorithm": algorithm.name.replace("-", "_"),
-            "generator": request.generator,
-            "observables": [name for name in operands if name.startswith("Ob")],
-            "integrals": [name for name in operands if name.startswith("In")],
-            "prepared": algorithm.prepare(algebra),
-            "pruning": pruning,
-            "reach": reach,
-        },
-        {
-            "hamiltonian": (0, "`ENERGY'"),
-            "generator": (1, "im"),
-            "observables": (0, "1"),
-            "integrals": (0, "1"),
-        },
-    )
+    context = _context(algebra) | {
+        "algorithm": algorithm.name.replace("-", "_"),
+        "generator": request.generator,
+        "observables": [name for name in operands if name.startswith("Ob")],
+        "integrals": [name for name in operands if name.startswith("In")],
+        "prepared": algorithm.prepare(algebra),
+        "pruning": pruning,
+        "reach": reach,
+    }
+    composer = Composer(context, hamiltonian=(0, "`ENERGY'"), generator=(1, "im"))
     composer.schedule("run")
     derived = [(f"Slope{n}", f"{n + 1}*H{n + 1}") for n in range(order)]
     if any(composer.declared("reads_seed")):
@@ -103,14 +95,11 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
 
     def commutators(n: int) -> list[tuple[int, int]]:
         """The pairs (k, j) of each [H_k, operand_j] in the image's order n."""
-        return {"L": [(0, n)], "L1": [(1, n)]}.get(
-            superoperator, [(k, n - k) for k in range(n + 1)]
-        )
+        single = {"L": [(0, n)], "L1": [(1, n)]}
+        return single.get(superoperator, [(k, n - k) for k in range(n + 1)])
 
-    composer = Composer(
-        _context(algebra) | {"superoperator": superoperator, "commutators": commutators},
-        {"image": (0, unit)},
-    )
+    context = _context(algebra) | {"superoperator": superoperator, "commutators": commutators}
+    composer = Composer(context, image=(0, unit))
     composer.schedule("apply")
     seeds = [(f"Seed{n}", f"{seed}*Operand{n}") for n in range(order + 1) if seed]
     title = f"{superoperator} in {system.name}, to order {order}"
@@ -142,6 +131,7 @@ def _plan(
 ) -> Plan:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
+    representation = f"{algorithm} {context!r}"
     preamble = composer.preamble(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],
@@ -149,7 +139,6 @@ def _plan(
         inputs=[*((x.name, text) for x, text in inputs), *derived],
         **algebra.tables(general_products=set(composer.declared("only_with_h")) != {True}),
     )
-    representation = f"{algorithm} {context!r}"
 
     @cache
     def identity(order: int) -> str:

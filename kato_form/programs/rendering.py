@@ -29,11 +29,9 @@ class Output:
 
     @property
     def label(self) -> str:
-        names = {
-            "observables": f"observable{self.number + 1}",
-            "integrals": f"integral{self.number + 1}",
-        }
-        return f"{names.get(self.kind, self.kind)}({self.order})"
+        numbered = self.kind in ("observables", "integrals")
+        name = f"{self.kind[:-1]}{self.number + 1}" if numbered else self.kind
+        return f"{name}({self.order})"
 
 
 @dataclass(frozen=True)
@@ -53,24 +51,18 @@ class Draft:
 class Composer:
     """Builds a program from the calls that a template makes to `use`, `part`, `step`, `export`."""
 
-    def __init__(
-        self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]
-    ) -> None:
-        """`factors` maps a kind of output to (k, unit): its term n belongs to order n + k of H."""
+    def __init__(self, context: Mapping[str, object], **factors: tuple[int, str]) -> None:
+        """`factors` maps a kind of output to (k, unit), by default (0, "1"). Its term n belongs to
+        order n + k of H, and is multiplied by the unit when it is exported."""
         self.drafts: list[Draft] = []
         self._modules: dict[str, Any] = {}
         self._factors = factors
         self._part = 0
-        self.context = {
-            **context,
-            "use": self.use,
-            "step": self._step,
-            "export": self._export,
-            "part": self._begin_part,
-        }
+        calls = {"use": self.use, "step": self._step, "export": self._export}
+        self.context = {**context, **calls, "part": self._begin_part}
 
     def schedule(self, template: str) -> None:
-        _environment().get_template(f"{template}.frm.j2").render(self.context)
+        self._render(template, {})
 
     def use(self, algorithm: str) -> Any:
         if algorithm not in self._modules:
@@ -101,8 +93,7 @@ class Composer:
     ) -> tuple[Program, dict[str, Output]]:
         """The program, and its outputs by step key. `identity(n)` goes into the keys: two runs
         share checkpoints if it is equal, so it must cover all the input through order n."""
-        forms = _step_forms()
-        steps, outputs = [], {}
+        forms, steps, outputs = _step_forms(), [], {}
         for draft in self.drafts:
             described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
             key = sha256(described.encode()).hexdigest()[:20]
@@ -133,18 +124,16 @@ class Composer:
         cost: float = _SMALL_COST,
     ) -> str:
         body = "\n".join(line.strip() for line in caller().splitlines() if line.strip())
-        self.drafts.append(
-            Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
-        )
+        draft = Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
+        self.drafts.append(draft)
         return ""
 
     def _export(self, kind: str, series: str, order: int, number: int = 0) -> str:
-        offset, unit = self._factors[kind]
+        offset, unit = self._factors.get(kind, (0, "1"))
         body = f"#call export({series}{order},{order + offset},{unit})"
         output = Output(kind, number, order)
-        self.drafts.append(
-            Draft("Writing", order, body, ("Out",), order + offset, output, self._part)
-        )
+        draft = Draft("Writing", order, body, ("Out",), order + offset, output, self._part)
+        self.drafts.append(draft)
         return ""
 
 
@@ -163,6 +152,11 @@ def _comment(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_ ()+*/^.,:=-]", "?", text)[:200]
 
 
+def _wrap(text: str) -> str:
+    wrapper = textwrap.TextWrapper(90, break_long_words=False, break_on_hyphens=False)
+    return "\n    ".join(wrapper.wrap(text.replace(",", ", ")))
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -173,15 +167,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {
-        "shift": _shift,
-        "comment": _comment,
-        "wrap": lambda text: "\n    ".join(
-            textwrap.wrap(
-                text.replace(",", ", "), 90, break_long_words=False, break_on_hyphens=False
-            )
-        ),
-    }
+    environment.filters |= {"shift": _shift, "comment": _comment, "wrap": _wrap}
     return environment
 
 
@@ -194,8 +180,6 @@ def _step_forms() -> Any:
 @cache
 def _source_digest() -> str:
     """Part of every key, so that no checkpoint is read back after the FORM sources change."""
-    files = [
-        *shipped("templates").rglob("*.frm.j2"),
-        *shipped("form_scripts").glob("procedures/*.h"),
-    ]
+    files = [*shipped("templates").rglob("*.frm.j2")]
+    files += shipped("form_scripts").glob("procedures/*.h")
     return sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()

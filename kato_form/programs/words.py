@@ -16,14 +16,8 @@ def plan_formula(name: str, order: int) -> tuple[Program, dict[str, Output]]:
         raise InputError(f"unknown formula {name!r}: choose from {', '.join(FORMULAS)}")
     if isinstance(order, bool) or not isinstance(order, int) or order < 0:
         raise InputError(f"the order must be a whole number, 0 or more, not {order!r}")
-    context = {
-        "order": order,
-        "orders": range(1, order + 1),
-        "period": 1,
-        "pole_spacing": 1,
-        "terms_at": lambda n: 4**n,
-    }
-    composer = Composer(context, {"hamiltonian": (0, "1"), "image": (0, "1")})
+    sizes = {"period": 1, "pole_spacing": 1, "terms_at": lambda n: 4**n}
+    composer = Composer({"order": order, "orders": range(1, order + 1), **sizes})
     if name == "hamiltonian":
         composer.use("projector").steps()
         series, first = "Slope", "operand"
