@@ -38,7 +38,7 @@ PYMABLOCK_RUNS = (
 def transcription(limit: float) -> None:
     heading(
         "Against the straight transcription",
-        ["system", "order", "transcription", "explicit", "default", "ratio"],
+        ["system", "order", "transcription", "over explicit", "over the default"],
     )
     for system, order in TRANSCRIPTION_RUNS:
         script = shipped("form_scripts") / "explicit_wick.frm"
@@ -60,41 +60,25 @@ def transcription(limit: float) -> None:
             key = Monomial(Fraction(hbar), tuple(powers[::2][:modes]), tuple(powers[1::2][:modes]))
             found[key] = Fraction(number if number.strip("+-") else f"{number}1")
         require(found == default.result.hamiltonian[order].terms, f"the transcription, {system}")
-        row(
-            [
-                system,
-                order,
-                seconds,
-                explicit.seconds,
-                default.seconds,
-                f"{seconds / default.seconds:.0f}×",
-            ]
-        )
+        ratios = (f"{seconds / ours.seconds:.0f}×" for ours in (explicit, default))
+        row([system, order, seconds, *ratios])
 
 
 def pymablock(limit: float) -> None:
     if not find_spec("pymablock"):
         print("\nPymablock is not installed: pip install '.[benchmark]' adds it.")
         return
-    columns = [
-        "Pymablock on",
-        "system",
-        "order",
-        "Pymablock",
-        "without start-up",
-        "kato-form",
-        "FORM alone",
-    ]
-    heading("Against Pymablock", columns)
+    times = ["Pymablock", "over kato-form", "without start-up", "FORM alone"]
+    heading("Against Pymablock", ["Pymablock on", "system", "order", *times])
     for kind, system, order in PYMABLOCK_RUNS:
         ours = run(["--system", system], order, limit)
         assert ours
-        times = [ours.seconds, ours.result.provenance["seconds"]]
+        form_alone = ours.result.provenance["seconds"]
         try:
             script = Path(__file__).with_name("pymablock_peer.py")
             seconds, text = timed([sys.executable, script, kind, system, order], 3 * limit)
         except subprocess.TimeoutExpired:
-            row([kind, system, order, f"over {3 * limit:g}", "", *times])
+            row([kind, system, order, f"over {3 * limit:g}", "", "", form_alone])
             continue
         theirs = json.loads(text)
         exact = [expectation(ours.result.hamiltonian[order], state) for state in theirs["states"]]
@@ -102,5 +86,5 @@ def pymablock(limit: float) -> None:
             isclose(float(x), float(text)) if kind == "floats" else x == Fraction(text)
             for x, text in zip(exact, theirs["energies"], strict=True)
         )
-        compared = [seconds, theirs["seconds"]] if agree else ["results differ", ""]
-        row([kind, system, order, *compared, *times])
+        compared = [seconds, f"{seconds / ours.seconds:.2g}×", theirs["seconds"], form_alone]
+        row([kind, system, order, *(compared if agree else ["results differ", "", "", ""])])

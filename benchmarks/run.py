@@ -25,17 +25,19 @@ HENON = ["--system", "henon"]
 
 
 def algorithms(limit: float) -> None:
-    ways = {name: ["--algorithm", name] for name in ALGORITHMS}
+    ways = {name: ["--algorithm", name] for name in ALGORITHMS[1:]}
     ways |= {name: ["--method", name] for name in METHODS[1:]}
     heading("Methods and algorithms", ["system", "order", *ways, "auto took", "auto / best", "MB"])
     for case in CASES:
         for order in case.orders:
             default = run(case.arguments, order, 10 * limit)
             assert default and default.result.system
-            cells: list[object] = [default.seconds]
+            cells: list[object] = []
             best = default.seconds
-            for name, flags in list(ways.items())[1:]:
-                if not _applies(name, default):
+            for name, flags in ways.items():
+                if name == default.result.algorithm:
+                    cells.append(default.seconds)
+                elif not _applies(name, default):
                     cells.append("")
                 elif other := run([*case.arguments, *flags], order, limit):
                     require(_agrees(other.result, default.result), f"{name} on {case.name}")
@@ -49,7 +51,7 @@ def algorithms(limit: float) -> None:
 
 def scaling(limit: float) -> None:
     heading("Workers, on Hénon-Heiles", ["order", "1 worker", "2 workers", "ratio", "MB with 2"])
-    for order in (20, 28, 36):
+    for order in (28, 36):
         one, two = (run([*HENON, "--workers", count], order, 10 * limit) for count in (1, 2))
         assert one and two
         require(one.result == two.result, "one worker and two")
