@@ -29,16 +29,14 @@ class Output:
 
     @property
     def label(self) -> str:
-        names = {
-            "observables": f"observable{self.number + 1}",
-            "integrals": f"integral{self.number + 1}",
-        }
-        return f"{names.get(self.kind, self.kind)}({self.order})"
+        numbered = self.kind in ("observables", "integrals")
+        name = f"{self.kind[:-1]}{self.number + 1}" if numbered else self.kind
+        return f"{name}({self.order})"
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A step's FORM code, the expressions that it leaves, and the last order of input it reads."""
+    """A step before it has a key. It leaves `saves`, and reads the input through order `reads`."""
 
     stage: str
     order: int
@@ -51,42 +49,40 @@ class Draft:
 
 
 class Composer:
-    """Renders a schedule, which calls `use`, `part`, `step` and `export`, into a program."""
+    """Builds a program from the calls that a template makes to `use`, `part`, `step`, `export`."""
 
-    def __init__(
-        self, context: Mapping[str, object], factors: Mapping[str, tuple[int, str]]
-    ) -> None:
-        """`factors` gives, for each kind of output, its offset in powers of α and its unit."""
+    def __init__(self, context: Mapping[str, object], **factors: tuple[int, str]) -> None:
+        """`factors` maps a kind of output to (k, unit), by default (0, "1"). Its term n belongs to
+        order n + k of H, and is multiplied by the unit when it is exported."""
         self.drafts: list[Draft] = []
-        self.modules: dict[str, Any] = {}
+        self._modules: dict[str, Any] = {}
         self._factors = factors
         self._part = 0
-        self.context = {
-            **context,
-            "use": self.use,
-            "step": self._step,
-            "export": self._export,
-            "part": self._begin_part,
-        }
+        calls = {"use": self.use, "step": self._step, "export": self._export}
+        self.context = {**context, **calls, "part": self._begin_part}
 
     def schedule(self, template: str) -> None:
-        _environment().get_template(f"{template}.frm.j2").render(self.context)
+        self._render(template, {})
 
     def use(self, algorithm: str) -> Any:
-        if algorithm not in self.modules:
+        if algorithm not in self._modules:
             template = _environment().get_template(f"algorithms/{algorithm}.frm.j2")
             module = template.make_module(self.context)
             for needed in getattr(module, "needs", ()):
                 self.use(needed)
-            self.modules[algorithm] = module
-        return self.modules[algorithm]
+            self._modules[algorithm] = module
+        return self._modules[algorithm]
+
+    def declared(self, flag: str) -> list[bool]:
+        """For each template in use, whether it sets this flag. run.frm.j2 lists the flags."""
+        return [getattr(module, flag, False) for module in self._modules.values()]
 
     def preamble(self, algebras: Sequence[str], libraries: Sequence[str], **context: object) -> str:
-        context["has_rows"] = "resolvent" in self.modules
+        context |= {flag: any(self.declared(flag)) for flag in ("has_rows", "shares_tags")}
         folder, render = shipped("form_scripts") / "procedures", self._render
         sections = [
             *((folder / f"{name}.h").read_text(encoding="ascii") for name in libraries),
-            *(str(module.procedures()) for module in self.modules.values()),
+            *(str(module.procedures()) for module in self._modules.values()),
             *(render(f"algebras/{name}", context) for name in algebras),
         ]
         trimmed = [section.strip("\n") for section in sections]
@@ -95,25 +91,14 @@ class Composer:
     def program(
         self, preamble: str, identity: Callable[[int], str], **sizes: int
     ) -> tuple[Program, dict[str, Output]]:
-        """The program, and the output of each step that has one. `identity(n)` must tell apart any
-        two runs whose steps could differ while reading input through order n."""
-        forms = _step_forms()
-        steps, outputs = [], {}
+        """The program, and its outputs by step key. `identity(n)` goes into the keys: two runs
+        share checkpoints if it is equal, so it must cover all the input through order n."""
+        forms, steps, outputs = _step_forms(), [], {}
         for draft in self.drafts:
             described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
             key = sha256(described.encode()).hexdigest()[:20]
-            compute, restore = forms.compute(draft, key), forms.restore(draft, key)
-            steps.append(
-                Step(
-                    key,
-                    draft.stage,
-                    draft.order,
-                    str(compute),
-                    str(restore),
-                    draft.part,
-                    draft.cost,
-                )
-            )
+            code = str(forms.compute(draft, key)), str(forms.restore(draft, key))
+            steps.append(Step(key, draft.stage, draft.order, *code, draft.part, draft.cost))
             if draft.output:
                 outputs[key] = draft.output
         return Program(preamble, tuple(steps), **sizes), outputs
@@ -125,7 +110,7 @@ class Composer:
         return _environment().get_template(f"{template}.frm.j2").render({**self.context, **context})
 
     def _begin_part(self) -> str:
-        """The steps from here on need none of those before."""
+        """Later steps need none of the earlier ones, so another FORM process may run them."""
         self._part += 1
         return ""
 
@@ -139,23 +124,21 @@ class Composer:
         cost: float = _SMALL_COST,
     ) -> str:
         body = "\n".join(line.strip() for line in caller().splitlines() if line.strip())
-        self.drafts.append(
-            Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
-        )
+        draft = Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
+        self.drafts.append(draft)
         return ""
 
     def _export(self, kind: str, series: str, order: int, number: int = 0) -> str:
-        offset, unit = self._factors[kind]
+        offset, unit = self._factors.get(kind, (0, "1"))
         body = f"#call export({series}{order},{order + offset},{unit})"
         output = Output(kind, number, order)
-        self.drafts.append(
-            Draft("Writing", order, body, ("Out",), order + offset, output, self._part)
-        )
+        draft = Draft("Writing", order, body, ("Out",), order + offset, output, self._part)
+        self.drafts.append(draft)
         return ""
 
 
 def _shift(weights: Sequence[int], times: int = 1, letters: str = "Bb") -> str:
-    """The arguments of FORM's count that give times × weights·(m − n)."""
+    """Arguments that make FORM's count() give times × Σ weight × (m − n) on a term B^m b^n."""
     return ",".join(
         f"{letter}{mode},{times * weight * (-1) ** k}"
         for mode, weight in enumerate(weights, 1)
@@ -165,8 +148,13 @@ def _shift(weights: Sequence[int], times: int = 1, letters: str = "Bb") -> str:
 
 
 def _comment(text: str) -> str:
-    """Users' names may label a program, but with nothing that FORM or its preprocessor acts on."""
+    """A user's text, made safe for a FORM comment: no character that FORM could act on."""
     return re.sub(r"[^A-Za-z0-9_ ()+*/^.,:=-]", "?", text)[:200]
+
+
+def _wrap(text: str) -> str:
+    wrapper = textwrap.TextWrapper(90, break_long_words=False, break_on_hyphens=False)
+    return "\n    ".join(wrapper.wrap(text.replace(",", ", ")))
 
 
 @cache
@@ -179,15 +167,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {
-        "shift": _shift,
-        "comment": _comment,
-        "wrap": lambda text: "\n    ".join(
-            textwrap.wrap(
-                text.replace(",", ", "), 90, break_long_words=False, break_on_hyphens=False
-            )
-        ),
-    }
+    environment.filters |= {"shift": _shift, "comment": _comment, "wrap": _wrap}
     return environment
 
 
@@ -199,9 +179,7 @@ def _step_forms() -> Any:
 
 @cache
 def _source_digest() -> str:
-    """A checkpoint is only ever read back by the FORM code that wrote it."""
-    files = [
-        *shipped("templates").rglob("*.frm.j2"),
-        *shipped("form_scripts").glob("procedures/*.h"),
-    ]
+    """Part of every key, so that no checkpoint is read back after the FORM sources change."""
+    files = [*shipped("templates").rglob("*.frm.j2")]
+    files += shipped("form_scripts").glob("procedures/*.h")
     return sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()
