@@ -19,7 +19,7 @@ from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
 from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
 from kato_form.analysis.truncation import cut, terminates
 from kato_form.operators import Scalar
-from kato_form.operators.evaluation import to_ball
+from kato_form.scalars.evaluation import to_ball
 
 TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the plain sum"
 _LARGEST = 1e150

@@ -19,8 +19,8 @@ from kato_form.analysis.sector import TOO_SHORT, Sector, Solution
 from kato_form.analysis.truncation import UNCORRECTED
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.operators.evaluation import to_ball
 from kato_form.results.result import Result
+from kato_form.scalars.evaluation import to_ball
 
 TOO_WIDE = "the error is not small beside the spacing of the unperturbed levels"
 # A level is named after a basis state that holds this share of it.

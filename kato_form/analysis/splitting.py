@@ -10,7 +10,7 @@ from flint import ctx, fmpq_poly
 from kato_form.analysis.branches import Ball, effective_series
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Entry, Scalar
-from kato_form.operators.evaluation import to_ball
+from kato_form.scalars.evaluation import to_ball
 
 
 def exact_branch(series: Sequence[AnyOperator], guide: Sequence[Ball]) -> list[Scalar]:

@@ -8,8 +8,8 @@ from kato_form.operators.operator import (
     Monomial,
     Operator,
 )
-from kato_form.operators.scalar import I, Scalar, ScalarLike
 from kato_form.operators.series import Series
+from kato_form.scalars.scalar import I, Scalar, ScalarLike
 
 __all__ = [
     "AnyOperator",

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from kato_form.operators.layout import Basis, Word, groups, is_negative
+from kato_form.operators.layout import Basis, Word, groups
 from kato_form.operators.operator import AnyOperator, Entry
-from kato_form.operators.scalar import Scalar
 from kato_form.operators.series import Series
-from kato_form.operators.syntax import Call, Power, Product, tree
+from kato_form.scalars.scalar import Scalar
+from kato_form.scalars.spelling import Call, Power, Product
+from kato_form.scalars.syntax import leads_with_minus, tree
+from kato_form.scalars.variables import Variable
 
 # Widths are upper estimates, in points of a 10 pt document.
 LINE = 400
@@ -66,7 +68,7 @@ class LatexStyle:
             if len(terms) == 1 or not scale:
                 yield [p for value, word in terms for p in self._term(value, word, scale)]
                 continue
-            negative = all(is_negative(value) for value, _ in terms)
+            negative = all(leads_with_minus(value) for value, _ in terms)
             inner = [p for v, word in terms for p in self._term(-v if negative else v, word, [])]
             inner = _unsigned(inner)
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
@@ -130,13 +132,18 @@ class LatexStyle:
 
     def _power(self, power: Power) -> list[Piece]:
         base, exponent = power
-        if isinstance(base, str):
-            pieces = _digits(base) if base.isdigit() else [self._name(base)]
+        if isinstance(base, Variable):
+            pieces = [self._name(base.name)]
             if "'" in pieces[0].text and exponent != 1:
                 pieces = [Piece(f"{{{pieces[0].text}}}", pieces[0].width)]
+        elif isinstance(base, Call) and base.function == "conjugate":
+            name = _whole(self._sum(base.argument))
+            pieces = [Piece(rf"\overline{{{name.text}}}", name.width)]
         elif isinstance(base, Call):
             opening = Piece(f"\\{base.function}(", 24)
             pieces = _glued([opening], self._sum(base.argument), [Piece(")", 4)])
+        elif not isinstance(base, list):
+            pieces = _digits(str(base))
         else:
             pieces = self._sum(base)
             if exponent == Fraction(1, 2) and _width(pieces) < _WIDEST_PIECE / 2:
@@ -231,7 +238,7 @@ def _digits(digits: str) -> list[Piece]:
     return [*broken, Piece(parts[-1], max(5 * len(parts[-1]), 31 * bool(broken)))]
 
 
-def _raised(base: Piece, exponent: Fraction) -> Piece:
+def _raised(base: Piece, exponent: int | Fraction) -> Piece:
     if exponent == 1:
         return base
     return Piece(f"{base.text}^{{{exponent}}}", base.width + 1 + 4.5 * len(str(exponent)))

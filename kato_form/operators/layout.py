@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from flint import fmpq, fmpq_poly
 
 from kato_form.operators.operator import AnyOperator, Entry, MatrixOperator, Monomial
-from kato_form.operators.scalar import Scalar
+from kato_form.scalars.scalar import Scalar
 
 # Wick order; powers of N + 1/2; powers of the action J = ħ a†a; or of J = a†a, where ħ = 1.
 Basis = Literal["ladder", "number", "action", "plain action"]
@@ -78,11 +78,6 @@ def in_number_powers(operator: AnyOperator) -> dict[Monomial, Scalar]:
                 expanded[hbar, (*powers[:mode], power, *powers[mode + 1 :])].append(value * weight)
         terms = {key: Scalar.sum(values) for key, values in expanded.items()}
     return {Monomial(hbar, n, n): value for (hbar, n), value in terms.items() if value}
-
-
-def is_negative(value: Scalar) -> bool:
-    """Whether it is better written with a minus sign in front."""
-    return bool(value.rational < 0) if value.is_rational else str(value).startswith("-")
 
 
 @cache

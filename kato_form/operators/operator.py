@@ -12,7 +12,7 @@ from types import MappingProxyType
 from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
 
 from kato_form.errors import InputError
-from kato_form.operators.scalar import Scalar, ScalarLike
+from kato_form.scalars.scalar import Scalar, ScalarLike
 
 
 class Monomial(NamedTuple):
@@ -73,6 +73,10 @@ class Operator(ABC, Generic[Key]):
     @property
     def parameters(self) -> frozenset[str]:
         return frozenset().union(*(value.parameters for value in self._terms.values()))
+
+    @property
+    def complex_parameters(self) -> frozenset[str]:
+        return frozenset().union(*(value.complex_parameters for value in self._terms.values()))
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Self:
         """Replace parameters by exact values."""

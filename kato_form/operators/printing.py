@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from kato_form.operators.evaluation import to_ball
 from kato_form.operators.latex import operator_latex, series_latex
-from kato_form.operators.layout import Basis, Group, Word, groups, is_negative
+from kato_form.operators.layout import Basis, Group, Word, groups
 from kato_form.operators.operator import AnyOperator, Entry
-from kato_form.operators.scalar import Scalar
 from kato_form.operators.series import Series
+from kato_form.scalars.evaluation import to_ball
+from kato_form.scalars.scalar import Scalar
+from kato_form.scalars.syntax import leads_with_minus
 
 __all__ = ["operator_latex", "operator_text", "series_latex", "series_text"]
 
@@ -48,14 +49,14 @@ class TextStyle:
                 yield [self._term(value, word) for value, word in group.terms]
 
     def _bracketed(self, group: Group, scale: list[str]) -> list[str]:
-        negative = all(is_negative(value) for value, _ in group.terms)
+        negative = all(leads_with_minus(value) for value, _ in group.terms)
         inner = [self._term(-value if negative else value, word) for value, word in group.terms]
         inner[0] = _joined("-" if negative else "+", *scale, f"({_leading(inner[0])}")
         inner[-1] += ")"
         return inner
 
     def _term(self, value: Scalar, word: Word, scale: list[str] | None = None) -> str:
-        sign, size = ("-", -value) if is_negative(value) else ("+", value)
+        sign, size = ("-", -value) if leads_with_minus(value) else ("+", value)
         factors = _joined(*(scale or ()), self._word(word))
         number = decimal(size) if self.rounds(value) else str(size)
         if _is_sum(number):

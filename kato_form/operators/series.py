@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from kato_form.operators.operator import AnyOperator
-from kato_form.operators.scalar import Scalar, ScalarLike
+from kato_form.scalars.scalar import Scalar, ScalarLike
 
 
 class Series:
@@ -22,6 +22,10 @@ class Series:
     @property
     def parameters(self) -> frozenset[str]:
         return frozenset().union(*(operator.parameters for operator in self))
+
+    @property
+    def complex_parameters(self) -> frozenset[str]:
+        return frozenset().union(*(operator.complex_parameters for operator in self))
 
     def truncated(self, order: int) -> Series:
         return Series(self._operators[: order + 1])

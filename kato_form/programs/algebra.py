@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from kato_form.operators import AnyOperator, I, Scalar, Series
-from kato_form.operators.ratio import Rational
 from kato_form.programs.coefficients import (
     HBAR,
     ONE,
@@ -24,6 +23,7 @@ from kato_form.programs.coefficients import (
     power_of,
     raised,
 )
+from kato_form.scalars.ratio import Rational
 from kato_form.systems.system import System
 
 # The exponents of the algebra's variables, and the rest of a term, give its number.

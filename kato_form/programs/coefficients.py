@@ -17,8 +17,10 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from kato_form.operators import Scalar
-from kato_form.operators.ratio import Ratio, Rational, primitive, ring
+from kato_form.operators import I, Scalar
+from kato_form.scalars.ratio import Ratio, Rational, primitive, ring
+from kato_form.scalars.syntax import leads_with_minus
+from kato_form.scalars.variables import Variable
 from kato_form.systems.lattice import rational_coordinates
 
 HBAR, PART, IMAGINARY = "hbar", "part", -1
@@ -58,13 +60,39 @@ def expand(value: Scalar) -> Coefficient:
         for piece, count in pieces:
             scale, piece = primitive(piece)
             content *= scale**count
-            base = Scalar(Ratio.reduced(factor.names, piece, ring(len(factor.names)).constant(1)))
-            _, common = multiply(common, power_of(base, -int(count)))
+            base = Scalar(
+                Ratio.reduced(factor.variables, piece, ring(len(factor.variables)).constant(1))
+            )
+            base, turns = _paired(base)
+            phase = power_of(IMAGINARY, Fraction(turns * int(count), 2))
+            sign, common = multiply(common, power_of(base, -int(count)) | phase)
+            content *= sign
         for number, exponents in factor.monomials(factor.numerator):
-            monomial = frozenset((Scalar.parameter(x), Fraction(n)) for x, n in exponents.items())
+            monomial = frozenset((_base(x), Fraction(n)) for x, n in exponents.items())
             _, powers = multiply(common, monomial)
             terms[powers] = terms.get(powers, 0) + number / content
     return terms
+
+
+def _base(variable: Variable) -> Scalar:
+    return Scalar(Ratio.variable(variable))
+
+
+def _paired(divisor: Scalar) -> tuple[Scalar, int]:
+    """The base divisor·i**k, and k, chosen so that its conjugate is a base too, with no sign.
+
+    FORM then conjugates by swapping symbols. Divisors come with a positive leading term.
+    """
+    image = divisor.conjugate()
+    if image == divisor or not leads_with_minus(image):
+        return divisor, 0
+    if image == -divisor:
+        return I * divisor, 1
+    return (-divisor, 2) if str(divisor) > str(-image) else (divisor, 0)
+
+
+def _conjugate(base: Base) -> Base:
+    return base.conjugate() if isinstance(base, Scalar) else base
 
 
 def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
@@ -83,7 +111,7 @@ def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
 
 
 def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
-    """The λ, such as a coupling constant or a root of ħ, of which each H_k holds just λ**k."""
+    """The real λ, such as a coupling or a root of ħ, of which each H_k holds just λ**k."""
     terms = sorted(((k, dict(powers)) for k, powers in set(orders)), key=lambda term: term[0])
     if not terms:
         return ONE
@@ -92,7 +120,8 @@ def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
     for base, exponent in first.items():
         rate = exponent / first_order
         misfits = (powers.get(base, 0) - k * rate for k, powers in terms)
-        if base != IMAGINARY and not any(m % 1 if isinstance(base, int) else m for m in misfits):
+        is_real = base != IMAGINARY and base == _conjugate(base)
+        if is_real and not any(m % 1 if isinstance(base, int) else m for m in misfits):
             scale.add((base, rate))
     return frozenset(scale)
 
@@ -122,6 +151,7 @@ class Atoms:
         for powers in products:
             for base, exponent in powers:
                 indices[base] = lcm(indices[base], exponent.denominator)
+        indices |= {_conjugate(base): index for base, index in indices.items()}
         self._atoms: dict[Base, Atom] = {}
         for base in sorted(indices, key=lambda base: (type(base).__name__, str(base))):
             name = {
@@ -135,6 +165,12 @@ class Atoms:
     @property
     def declared(self) -> list[Atom]:
         return [atom for atom in self._atoms.values() if atom.base != PART]
+
+    @property
+    def conjugation(self) -> str:
+        """The arguments of FORM's replace_ that conjugate a coefficient."""
+        pairs = ((atom, self._atoms[_conjugate(base)]) for base, atom in self._atoms.items())
+        return ",".join(["im,-im", *(f"{x.name},{y.name}" for x, y in pairs if x is not y)])
 
     def factors(self, powers: Powers) -> list[str]:
         exponents = sorted((self._atoms[b].name, n * self._atoms[b].index) for b, n in powers)

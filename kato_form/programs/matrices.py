@@ -28,5 +28,6 @@ class MatrixAlgebra(Algebra):
         labels = self.system.block_labels
         return super().context() | {
             "gaps": [self.atoms.polynomial(gap) for gap in self.gaps],
+            "conjugation": f"row,column,column,row,{self.atoms.conjugation}",
             "blocks": [labels.index(label) for label in labels],
         }

@@ -10,11 +10,11 @@ from math import comb, gcd
 from flint import fmpq, fmpq_mat
 
 from kato_form.operators import AnyOperator, Series
-from kato_form.operators.ratio import Rational
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Terms
 from kato_form.programs.coefficients import Coefficient, Powers, power_of
 from kato_form.programs.reach import Reach
+from kato_form.scalars.ratio import Rational
 from kato_form.systems import lattice
 from kato_form.systems.system import System
 
@@ -60,7 +60,7 @@ class OscillatorAlgebra(Algebra):
             "monomials": ",".join(self.variables),
             "left_monomials": ",".join(f"C{j},c{j}" for j in modes),
             "marks": ",".join(f"e{i + 1}" for i in range(len(self.reach.charges))),
-            "conjugation": _swaps((f"B{j}", f"b{j}") for j in modes) + ",im,-im",
+            "conjugation": _swaps((f"B{j}", f"b{j}") for j in modes) + f",{self.atoms.conjugation}",
             "reflection": _swaps([f"{x}{j + 1}" for j in self.mirror] for x in "Bb")
             if self.mirror
             else "",

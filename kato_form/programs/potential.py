@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from math import comb
 
-from kato_form.operators.ratio import Rational
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.coefficients import ONE, Powers
 from kato_form.programs.oscillators import OscillatorAlgebra
+from kato_form.scalars.ratio import Rational
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from flint import fmpq
 
 from kato_form.errors import FormError
 from kato_form.operators import AnyOperator, BosonOperator, Entry, MatrixOperator, Monomial, Scalar
-from kato_form.operators.ratio import Polynomial, Ratio, Rational, ring
-from kato_form.operators.scalar import power_product
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.coefficients import HBAR, Atom
+from kato_form.scalars.ratio import Polynomial, Ratio, Rational, ring
+from kato_form.scalars.scalar import power_product
 
 _TERM = re.compile(r"[+-]?(?:[^-+(^]+|\^-?|\([^()]*\))+")
 _FACTOR = re.compile(r"[^*(]+(?:\([^()]*\))?")
@@ -52,11 +52,11 @@ class Decoder:
         self._atoms = {atom.name: atom for atom in algebra.atoms.declared}
         self._hbar = next((a for a in self._atoms.values() if a.base == HBAR), Atom("", HBAR, 1))
         self._parameters = {
-            atom.name: str(atom.base)
+            atom.name: variable
             for atom in self._atoms.values()
-            if isinstance(atom.base, Scalar) and atom.base == Scalar.parameter(str(atom.base))
+            if isinstance(atom.base, Scalar) and (variable := atom.base.as_variable())
         }
-        self._names = tuple(sorted(self._parameters.values()))
+        self._variables = tuple(sorted(self._parameters.values()))
         self._inverse = cache(self._inverse_of)
 
     def zero(self) -> AnyOperator:
@@ -110,7 +110,7 @@ class Decoder:
         """Whole powers of parameters go straight into polynomials; the rest multiplies those."""
         polynomials: dict[Exponents, dict[tuple[int, ...], Rational]] = defaultdict(dict)
         for number, exponents in terms:
-            whole, rest = dict.fromkeys(self._names, 0), []
+            whole, rest = dict.fromkeys(self._variables, 0), []
             for name, exponent in exponents:
                 if name not in self._atoms:
                     raise FormError(f"FORM's output holds the unexpected factor {name}")
@@ -131,12 +131,12 @@ class Decoder:
         return power_product({a.base: Fraction(n, a.index) for a, n in atoms})  # type: ignore[misc]
 
     def _laurent(self, terms: Mapping[tuple[int, ...], Rational]) -> Scalar:
-        if not self._names:
+        if not self._variables:
             return Scalar(terms[()])
         lowest = tuple(max(0, -min(column)) for column in zip(*terms, strict=True))
         lifted = {tuple(map(sum, zip(x, lowest, strict=True))): n for x, n in terms.items()}
-        build = ring(len(self._names)).from_dict
-        return Scalar(Ratio.reduced(self._names, build(lifted), build({lowest: 1})))
+        build = ring(len(self._variables)).from_dict
+        return Scalar(Ratio.reduced(self._variables, build(lifted), build({lowest: 1})))
 
 
 def _powers(factors: Iterable[str]) -> dict[str, int]:

@@ -9,12 +9,14 @@ from operator import mul
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar, ScalarLike, Series
-from kato_form.operators.evaluation import to_ball
 from kato_form.results.reach import level_shifts
 from kato_form.results.result import Result
+from kato_form.scalars.evaluation import to_ball
 from kato_form.systems.lattice import rational_coordinates, short_resonances
+from kato_form.systems.positivity import assuming, still_positive
 from kato_form.systems.scalars import parse_scalar
 from kato_form.systems.system import System
+from kato_form.systems.values import exact_number
 
 
 def truncated(result: Result, order: int) -> Result:
@@ -27,14 +29,16 @@ def truncated(result: Result, order: int) -> Result:
 
 
 def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Result:
-    """The result with real numbers, such as `Fraction(1, 3)` or "sqrt(2)", for parameters."""
+    """The result with numbers, such as `Fraction(1, 3)` or "sqrt(2)", for parameters."""
     if not values:
         return result
     system, known = result.system, parameters_of(result)
-    numbers = {name: _checked(name, value, known, system) for name, value in values.items()}
+    complex_names = complex_parameters_of(result)
+    numbers = {name: _checked(name, value, known, complex_names) for name, value in values.items()}
     setting = ", ".join(f"{name} = {number}" for name, number in numbers.items())
     try:
         if system is not None:
+            result = replace(result, system=assuming(system, still_positive(system, numbers)))
             _check_levels(system, system.hamiltonian.truncated(0).subs(numbers), result.order)
         result = mapped(result, lambda series: series.subs(numbers))
     except ZeroDivisionError:
@@ -46,9 +50,8 @@ def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Resul
         raise InputError(f"cannot set {setting}: {error}") from None
     if result.system is None:
         return result
-    positive = tuple(name for name in result.system.positive if name not in numbers)
     notes = (*result.system.notes, f"Set after the run: {setting}.")
-    return replace(result, system=replace(result.system, positive=positive, notes=notes))
+    return replace(result, system=replace(result.system, notes=notes))
 
 
 def mapped(result: Result, change: Callable[[Series], Series]) -> Result:
@@ -77,27 +80,35 @@ def mapped(result: Result, change: Callable[[Series], Series]) -> Result:
 
 def parameters_of(result: Result) -> frozenset[str]:
     """The parameters of a result and of its system."""
-    found: set[str] = set()
+    return frozenset().union(*(series.parameters for series in _all_series(result)))
 
-    def visit(series: Series) -> Series:
-        found.update(series.parameters)
-        return series
 
-    mapped(result, visit)
-    return frozenset(found)
+def complex_parameters_of(result: Result) -> frozenset[str]:
+    return frozenset().union(*(series.complex_parameters for series in _all_series(result)))
+
+
+def _all_series(result: Result) -> list[Series]:
+    own = [result.generator, *result.observables.values(), *result.integrals.values()]
+    return [
+        result.hamiltonian,
+        *filter(None, own),
+        *(result.system.series if result.system else ()),
+    ]
 
 
 def _checked(
-    name: str, value: ScalarLike | str, known: frozenset[str], system: System | None
+    name: str, value: ScalarLike | str, known: frozenset[str], complex_names: frozenset[str]
 ) -> Scalar:
     if name not in known:
         names = f"it has {', '.join(sorted(known))}" if known else "it has none"
         raise InputError(f"the result has no parameter {name!r}: {names}")
-    number = parse_scalar(str(value)) if isinstance(value, str | float) else Scalar(value)
-    if number.parameters or number.imag:
-        raise InputError(f"{name} must be a real number, not {number}")
-    if system is not None and name in system.positive and not _is_positive(number):
-        raise InputError(f"{name} cannot be {number}: the result holds for positive {name} only")
+    if isinstance(value, str):
+        number = parse_scalar(value)
+    else:
+        number = value if isinstance(value, Scalar) else exact_number(value, f"the value of {name}")
+    is_real = name not in complex_names
+    if number.parameters or (is_real and number.imag):
+        raise InputError(f"{name} must be a {'real ' * is_real}number, not {number}")
     return number
 
 

@@ -62,7 +62,10 @@ def export_series(name: str, series: Series, format: str, *, classical: bool = F
     """Every term of one series."""
     _check(format)
     if format == "json":
-        return laid_out({"name": name, "order": series.order, "terms": series_to_json(series)})
+        data: dict[str, object] = {"name": name, "order": series.order}
+        if names := series.complex_parameters:
+            data["complex"] = sorted(names)
+        return laid_out({**data, "terms": series_to_json(series)})
     return _WRITERS[format](series_contents(name, series, classical=classical))
 
 

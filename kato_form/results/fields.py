@@ -25,10 +25,12 @@ _KINDS = {
 
 
 class Space(NamedTuple):
-    """What the terms act on: `size` modes, or the `size` rows of a matrix."""
+    """What the terms act on: `size` modes, or the `size` rows of a matrix; and which
+    names in their coefficients are complex."""
 
     is_matrix: bool
     size: int
+    complex_names: tuple[str, ...] = ()
 
 
 def field(data: Mapping[str, Any], key: str, kind: type, default: Any = _REQUIRED) -> Any:
@@ -88,7 +90,7 @@ def series_from_json(terms: Any, name: str, length: int, space: Space) -> Series
             key = _entry(term, space.size) if space.is_matrix else _monomial(term, space.size)
             if key in known:
                 raise InputError("it repeats an earlier term")
-            known[key] = _coefficient(field(term, "coefficient", str))
+            known[key] = coefficient(field(term, "coefficient", str), space)
         except InputError as error:
             raise InputError(f'term {number} of "{name}", {excerpt(term)}: {error}') from None
     kind = MatrixOperator if space.is_matrix else BosonOperator
@@ -117,8 +119,8 @@ def _monomial(term: Mapping[str, Any], size: int) -> Monomial:
     return Monomial(Fraction(hbar), create, annihilate)
 
 
-def _coefficient(text: str) -> Scalar:
+def coefficient(text: str, space: Space) -> Scalar:
     try:
-        return parse_coefficient(text)
+        return parse_coefficient(text, space.complex_names)
     except (ValueError, ZeroDivisionError, RecursionError) as error:
         raise InputError(f"its coefficient cannot be read ({str(error)[:300]})") from None

@@ -20,13 +20,15 @@ class Job:
     request: Request
 
     def to_json(self) -> dict[str, Any]:
-        return {"request": dataclasses.asdict(self.request), "system": system_to_json(self.system)}
+        # Versions without complex parameters find no "system", and stop rather than misread it.
+        key = "complex_system" if self.system.complex_in_terms else "system"
+        return {"request": dataclasses.asdict(self.request), key: system_to_json(self.system)}
 
     @classmethod
     def from_json(cls, data: Any) -> Job:
         try:
             request = Request(**data["request"])
-            system = system_from_json(data["system"])
+            system = system_from_json(data.get("complex_system") or data["system"])
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"the description of the job is damaged: {error}") from None
         known = request.method in METHODS and request.algorithm in ALGORITHMS

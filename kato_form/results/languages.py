@@ -13,12 +13,12 @@ from flint import fmpz
 from kato_form.operators import AnyOperator, Entry, Monomial, Scalar
 from kato_form.operators.latex import ascii_name
 from kato_form.operators.layout import word
-from kato_form.operators.spelling import signed_sum
 from kato_form.operators.sympy_export import amplitude_name
-from kato_form.operators.syntax import Call, Power, Product, tree
 from kato_form.results.sections import Contents, Section, one_line
+from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
+from kato_form.scalars.syntax import tree
+from kato_form.scalars.variables import Variable
 
-_HALF = Fraction(1, 2)
 _FUNCTIONS = ("cos", "sin", "exp", "log")
 
 
@@ -37,6 +37,8 @@ class _Language(ABC):
         self.ladder = {"annihilate": [f"a{k}" for k in indices]}
         self.ladder["create"] = [f"ad{k}" for k in indices]
         self.taken = {"alpha", *self.reserved, *self.ladder["create"], *self.ladder["annihilate"]}
+        self.functions = _FUNCTIONS + ("conjugate",) * bool(contents.complex_parameters)
+        self.taken |= {"conjugate"} if contents.complex_parameters else set()
         self.taken |= set() if contents.is_matrix else {"hbar"}
         # Names that can stay as they are choose first.
         ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
@@ -60,6 +62,8 @@ class _Language(ABC):
         for name, shown in self.parameters.items():
             if shown != name:
                 yield f"{shown} is the parameter {name}."
+            if name in self.contents.complex_parameters:
+                yield f"{shown} is complex."
 
     def scalar(self, terms: list[Product]) -> str:
         return signed_sum("-" * term.negative + self.quotient(term) for term in terms)
@@ -71,12 +75,12 @@ class _Language(ABC):
         base, exponent = power
         if isinstance(base, Call):
             text = self.call(base.function, self.scalar(base.argument))
-        elif isinstance(base, str):
-            text = self.integer(base) if base.isdigit() else self.names[base]
+        elif isinstance(base, Variable):
+            text = self.names[base.name]
         else:
-            text = self.scalar(base)
+            text = self.scalar(base) if isinstance(base, list) else self.integer(str(base))
         if exponent.denominator != 1:
-            return self.root(text, exponent)
+            return self.root(text, Fraction(exponent))
         return self.raised(f"({text})" if isinstance(base, list) else text, int(exponent))
 
     def raised(self, base: str, power: int) -> str:
@@ -137,7 +141,7 @@ class _SymPy(_Language):
         return digits if len(digits) < 4000 else hex(int(fmpz(digits)))
 
     def root(self, base: str, exponent: Fraction) -> str:
-        if exponent == _HALF:
+        if exponent == HALF:
             return f"sqrt({base})"
         return f"({base})**Rational({exponent.numerator}, {exponent.denominator})"
 
@@ -163,7 +167,7 @@ class _Mathematica(_Language):
         return f"{function.capitalize()}[{argument}]"
 
     def root(self, base: str, exponent: Fraction) -> str:
-        return f"Sqrt[{base}]" if exponent == _HALF else f"({base})^({exponent})"
+        return f"Sqrt[{base}]" if exponent == HALF else f"({base})^({exponent})"
 
     def operator(self, operator: AnyOperator) -> str:
         terms = sorted(operator.terms.items())
@@ -180,7 +184,7 @@ class _Form(_Language):
     def quotient(self, term: Product) -> str:
         text = "*".join(map(self.power, term.above))
         for base, exponent in term.below:
-            if isinstance(base, str):
+            if not isinstance(base, list | Call):
                 text += "/" + self.power(Power(base, exponent))
             else:
                 inner = (
@@ -192,7 +196,7 @@ class _Form(_Language):
         return text
 
     def root(self, base: str, exponent: Fraction) -> str:
-        return f"sqrt({base})" if exponent == _HALF else f"pow({base},{exponent})"
+        return f"sqrt({base})" if exponent == HALF else f"pow({base},{exponent})"
 
     def hbar(self, power: Fraction) -> str:
         whole = [self.raised("hbar", power // 1)] if power // 1 else []
@@ -213,13 +217,16 @@ def sympy_source(contents: Contents) -> str:
     lines = [f"# {comment}" for comment in language.comments()]
     # Python looks for an encoding in the first two lines, so they hold no text from the result.
     lines.insert(1, "#")
-    lines.append(f"from sympy import {', '.join(sorted((*language.imports, *_FUNCTIONS)))}")
+    lines.append(f"from sympy import {', '.join(sorted((*language.imports, *language.functions)))}")
     pairs = list(zip(language.ladder["annihilate"], language.ladder["create"], strict=True))
     if pairs and not contents.classical:
         lines.append("from sympy.physics.quantum import Dagger")
         lines.append("from sympy.physics.quantum.boson import BosonOp")
     symbols = {"alpha": "alpha", **({"hbar": "hbar"} if pairs else {}), **language.parameters}
-    lines += ["", *(f"{shown} = Symbol({name!a})" for name, shown in symbols.items())]
+    lines.append("")
+    for name, shown in symbols.items():
+        assumption = ", complex=True" * (name in contents.complex_parameters)
+        lines.append(f"{shown} = Symbol({name!a}{assumption})")
     for a, ad in pairs:
         if contents.classical:
             lines += [f"{n} = Symbol({amplitude_name(n, contents.parameters)!a})" for n in (a, ad)]
@@ -259,7 +266,7 @@ def form_program(contents: Contents) -> str:
     lines.append("* den(x) is 1/x, pow(x,r) is x^r, and sqrthbar^2 is hbar.")
     symbols = ["alpha", *(() if contents.is_matrix else ("hbar", "sqrthbar"))]
     lines.append(f"Symbols {', '.join([*symbols, *language.parameters.values()])};")
-    lines.append(f"CFunctions den, sqrt, pow, {', '.join(_FUNCTIONS)};")
+    lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
     operators = [*language.ladder["create"], *language.ladder["annihilate"]] or ["ketbra"]
     lines.append(f"{'Symbols' if contents.classical else 'Functions'} {', '.join(operators)};")
     for section in contents.sections:

@@ -25,6 +25,7 @@ class Contents:
     is_matrix: bool
     size: int
     parameters: frozenset[str]
+    complex_parameters: frozenset[str]
 
 
 def result_contents(result: Result) -> Contents:
@@ -49,8 +50,9 @@ def one_line(text: str) -> str:
 def _contents(header: list[tuple[str, str]], sections: list[Section], classical: bool) -> Contents:
     first = next(iter(sections[0].series), MatrixOperator(0))
     parameters = frozenset().union(*(section.series.parameters for section in sections))
+    complex_names = frozenset().union(*(section.series.complex_parameters for section in sections))
     is_matrix = isinstance(first, MatrixOperator)
-    return Contents(header, sections, classical, is_matrix, first.size, parameters)
+    return Contents(header, sections, classical, is_matrix, first.size, parameters, complex_names)
 
 
 def _header(result: Result) -> Iterator[tuple[str, str]]:

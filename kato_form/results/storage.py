@@ -11,10 +11,12 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.operators import Series
+from kato_form.results.editing import complex_parameters_of
 from kato_form.results.fields import (
     MAX_ORDER,
     MAX_POWER,
     Space,
+    coefficient,
     count,
     excerpt,
     field,
@@ -30,6 +32,8 @@ from kato_form.systems.system import System
 __all__ = ["load", "series_to_json", "system_from_json", "system_to_json", "to_json"]
 
 FORMAT = "kato-form/1"
+# Only for terms with complex parameters, which a reader of format 1 would take to be real.
+COMPLEX_FORMAT = "kato-form/2"
 _FAMILIES = ("observables", "integrals")
 
 
@@ -53,6 +57,8 @@ def to_json(result: Result) -> str:
     """The text of a result file. Equal results give the same terms in the same order."""
     length = result.order + 1
     data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
+    if names := complex_parameters_of(result):
+        data |= {"format": COMPLEX_FORMAT, "complex": sorted(names)}
     if result.algorithm:
         data["algorithm"] = result.algorithm
     data["hamiltonian"] = _terms(result.hamiltonian, length)
@@ -79,6 +85,8 @@ def system_to_json(system: System) -> dict[str, Any]:
         "classical": system.classical,
         **_families_to_json(system, length),
         "positive": list(system.positive),
+        "positive_quantities": list(map(str, system.positive_quantities)),
+        "complex": sorted({*system.complex_parameters, *system.complex_in_terms}),
         "unit": system.unit,
         "notes": list(system.notes),
         "source": dict(system.source),
@@ -96,7 +104,8 @@ def system_to_json(system: System) -> dict[str, Any]:
 
 def system_from_json(data: Mapping[str, Any]) -> System:
     is_matrix = "rows" in data
-    space = Space(is_matrix, count(data, "rows" if is_matrix else "modes", 1, MAX_POWER))
+    size = count(data, "rows" if is_matrix else "modes", 1, MAX_POWER)
+    space = Space(is_matrix, size, strings(data, "complex"))
     length = count(data, "order", 0, MAX_ORDER) + 1
     blocks = field(data, "blocks", list, None)
     resonances = field(data, "resonances", list, [])
@@ -113,6 +122,10 @@ def system_from_json(data: Mapping[str, Any]) -> System:
         unit=field(data, "unit", str, ""),
         notes=strings(data, "notes"),
         source=field(data, "source", dict, {}),
+        positive_quantities=tuple(
+            coefficient(text, space) for text in strings(data, "positive_quantities")
+        ),
+        complex_parameters=space.complex_names,
     )
     if not _starts_unperturbed(system):
         form = "diagonal" if is_matrix else "a constant plus one number operator for each mode"
@@ -152,12 +165,12 @@ def _document(content: bytes, file: Path) -> dict[str, Any]:
             "Results are saved by `kato-form run -o FILE.json`"
         ) from None
     label = data.get("format") if isinstance(data, dict) else None
-    if label == FORMAT:
+    if label in (FORMAT, COMPLEX_FORMAT):
         return dict(data)
     if isinstance(label, str) and re.fullmatch(r"kato-form/[1-9][\d.]*", label):
         raise InputError(
             f"{file} has the newer format {excerpt(label)}, and this version reads "
-            f'"{FORMAT}". Upgrade kato-form'
+            f'"{FORMAT}" and "{COMPLEX_FORMAT}". Upgrade kato-form'
         )
     raise InputError(f'{file} is not a kato-form result: it has no "format": "{FORMAT}"')
 
@@ -173,6 +186,9 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
     space = _space_of_terms(data) if system is None else Space(system.is_matrix, system.size)
+    if data["format"] == COMPLEX_FORMAT:
+        field(data, "complex", list)
+        space = space._replace(complex_names=strings(data, "complex"))
     return Result(
         method=field(data, "method", str),
         order=order,

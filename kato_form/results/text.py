@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from kato_form.operators import AnyOperator, MatrixOperator, Scalar, Series
-from kato_form.operators.evaluation import to_ball
 from kato_form.operators.layout import basis_for, groups
 from kato_form.operators.printing import WIDTH, TextStyle, decimal, equation, raised, remainder
 from kato_form.results.result import Result
 from kato_form.results.sections import Contents, Section, one_line, result_contents
 from kato_form.results.spectroscopy import anharmonic_constants, has_spectrum
+from kato_form.scalars.evaluation import to_ball
 
 # The orders that the paper prints, as long as each fits on about a screen.
 _HIGHEST_SHOWN = 4

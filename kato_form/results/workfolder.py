@@ -27,6 +27,7 @@ from kato_form.results.result import Result
 from kato_form.results.storage import to_json
 
 FORMAT = "kato-form-work/1"
+COMPLEX_FORMAT = "kato-form-work/2"  # only for a job with complex parameters
 _JOB, _RESULT, _PARTIAL, _LOCK = "job.json", "result.json", "partial.json", "kato-form.lock"
 _LEFTOVER = f".{'[0-9a-f]' * 12}.tmp"  # of an atomic write that was killed
 # What a folder may hold before its first run: `submit` writes the first two.
@@ -190,10 +191,10 @@ def _read_record(path: Path) -> _Record | None:
         version = data["format"]
     except (FileNotFoundError, ValueError, LookupError, TypeError):
         return None
-    if version != FORMAT and str(version).startswith("kato-form-work/"):
+    if version not in (FORMAT, COMPLEX_FORMAT) and str(version).startswith("kato-form-work/"):
         raise InputError(
-            f"the work folder {path} has the format {version}, but this kato-form reads {FORMAT}: "
-            "use the version that made it, or another folder"
+            f"the work folder {path} has the format {version}, but this kato-form reads {FORMAT} "
+            f"and {COMPLEX_FORMAT}: use the version that made it, or another folder"
         )
     try:
         job = Job.from_json(data)
@@ -216,9 +217,12 @@ def _take_over(path: Path, job: Job, record: _Record | None) -> Path | None:
     kept = _set_aside(path / _RESULT)
     (path / _PARTIAL).unlink(missing_ok=True)
     forget_progress(path)
-    data = {"format": FORMAT, **job.to_json()}
+    data, systems = {"format": FORMAT, **job.to_json()}, [job.system]
     if record and record.widest.system.hamiltonian.order > job.system.hamiltonian.order:
         data["widest"] = record.widest.to_json()
+        systems.append(record.widest.system)
+    if any(system.complex_in_terms for system in systems):
+        data["format"] = COMPLEX_FORMAT
     write_atomically(path / _JOB, json.dumps(data) + "\n")
     if kept and not (earlier and job.covers(earlier)):
         message = f"the earlier result holds what this run will not, and is kept as {kept}"

@@ -9,8 +9,9 @@ from math import comb
 
 from kato_form.errors import InputError
 from kato_form.operators import I, Scalar
-from kato_form.operators.evaluation import call
-from kato_form.operators.ratio import Ratio
+from kato_form.scalars.evaluation import call
+from kato_form.scalars.ratio import Ratio
+from kato_form.scalars.syntax import leads_with_minus
 from kato_form.systems.limits import MAX_DIGITS, MAX_EXPONENT, MAX_ROOT_DIGITS, MAX_TERMS
 from kato_form.systems.numerics import is_hidden_zero
 
@@ -116,6 +117,5 @@ def _tangent_series(function: str, centre: Scalar) -> Iterator[Scalar]:
 def _exp(value: Scalar) -> Scalar:
     real, phase = value.real, value.imag
     # With one spelling for exp(x) and exp(-x), their product is seen to be 1.
-    flipped = str(real).startswith("-") and not str(-real).startswith("-")
-    size = 1 / call("exp", -real) if flipped else call("exp", real)
+    size = 1 / call("exp", -real) if leads_with_minus(real) else call("exp", real)
     return size * (call("cos", phase) + I * call("sin", phase)) if phase else size

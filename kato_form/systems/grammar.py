@@ -24,6 +24,8 @@ from kato_form.systems.tree import Kind, Node, Place, PlacedError
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _STARTS_A_FACTOR = ("number", "name", "fraction", "√", *_CLOSING)
 _CALLS = {"ln": "log", "sqrt": "sqrt", "Dagger": "dagger", **{name: name for name in FUNCTIONS}}
+# Without a bracket after them, these are ordinary names.
+_CONJUGATES = ("conj", "conjugate")
 
 
 def parse(text: str, label: str, *, limited: bool = True) -> Node:
@@ -172,10 +174,13 @@ class _Parser:
             if token.text in _CALLS:
                 raise self.error(token, f"{token.text} is a function: write {token.text}(...)")
             return self.node("name", token.start, value=token.text)
+        if token.text in _CONJUGATES:
+            return self.node("conjugate", token.start, self.bracketed(self.take()))
         if token.text not in _CALLS:
             raise self.error(
                 token,
-                f"unknown function {token.text}: the functions are {', '.join(sorted(_CALLS))}. "
+                f"unknown function {token.text}: the functions are "
+                f"{', '.join(sorted([*_CALLS, 'conj']))}. "
                 f"For a product, write {token.text}*(...)",
             )
         return self.applied(_CALLS[token.text], token.start, self.bracketed(self.take()))

@@ -7,9 +7,11 @@ from typing import NoReturn
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
+from kato_form.scalars.roots import taken_positive
 from kato_form.systems.functions import measure, power
 from kato_form.systems.numerics import is_never_positive
 from kato_form.systems.ordered import Polynomial, Word
+from kato_form.systems.positivity import sign_of
 from kato_form.systems.reader import LINEAR_TERM, Reader
 from kato_form.systems.tree import Node
 
@@ -77,9 +79,10 @@ class _Harmonic:
 
     def _ladder_scale(self, mode: int, number: Word | None) -> Scalar:
         term = f"{self.spelling('ad', mode)}*{self.spelling('a', mode)}"
-        self._positive(
+        frequency = self._positive(
             mode, number, 1, f"has zero frequency: H0 needs a term in {term}", "frequency"
         )
+        self._assume_positive(frequency)
         return Scalar(1)
 
     def _scale(self, mode: int, momentum: Word | None, position: Word | None) -> Scalar:
@@ -89,11 +92,18 @@ class _Harmonic:
         potential = self._positive(
             mode, position, 1, f"{lacks} a term in {q}^2", "force constant (an imaginary frequency)"
         )
-        self.reader.parameters.positive |= (kinetic / potential).parameters
         try:
-            return power(potential / kinetic, Fraction(-1, 2))
+            scale = power(potential / kinetic, Fraction(-1, 2))
         except InputError as error:
             self._refuse(position, f"the frequency of mode {mode + 1} has no exact form: {error}")
+        self.reader.parameters.positive |= taken_positive(potential / kinetic)
+        self._assume_positive(kinetic)
+        return scale
+
+    def _assume_positive(self, value: Scalar) -> None:
+        # A sum needs no record: its sign is the frequency's, which is checked when values are set.
+        if measure(value)[0] == 1:
+            self.reader.parameters.positive |= sign_of(value, self.reader.parameters.positive)
 
     def _positive(self, mode: int, word: Word | None, sign: int, absent: str, noun: str) -> Scalar:
         if word is None:
@@ -105,6 +115,4 @@ class _Harmonic:
                 f"mode {mode + 1} is unstable, with a negative {noun}: this coefficient must be "
                 f"positive, but it is {value}",
             )
-        if measure(value)[0] == 1:
-            self.reader.parameters.positive |= value.parameters
         return value

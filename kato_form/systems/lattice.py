@@ -8,7 +8,7 @@ from math import comb, lcm, prod
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from kato_form.operators import Scalar
-from kato_form.operators.ratio import Ratio, Rational, ring
+from kato_form.scalars.ratio import Ratio, Rational, ring
 
 Vector = tuple[int, ...]
 _MAX_CANDIDATES = 500_000
@@ -18,7 +18,7 @@ def rational_coordinates(values: Sequence[Scalar]) -> tuple[list[int], list[list
     """A basis of the values' span over the rationals, as indices, and a row for each basis element
     that gives its share of every value."""
     ratios = {f for value in values for f in value.parts.values() if isinstance(f, Ratio)}
-    denominators = {Scalar(Ratio.reduced(r.names, r.denominator, _one(r))) for r in ratios}
+    denominators = {Scalar(Ratio.reduced(r.variables, r.denominator, _one(r))) for r in ratios}
     clearing = prod(denominators, start=Scalar(1))
     rows: dict[object, list[Rational]] = {}
     for column, value in enumerate(values):
@@ -105,4 +105,4 @@ def congruences(vectors: Sequence[Vector], size: int) -> list[tuple[Vector, int]
 
 
 def _one(ratio: Ratio) -> object:
-    return ring(len(ratio.names)).constant(1)
+    return ring(len(ratio.variables)).constant(1)

@@ -16,6 +16,7 @@ from kato_form.systems import matrices
 from kato_form.systems.limits import MAX_ORDER
 from kato_form.systems.oscillators import oscillator_operator, parameter_names
 from kato_form.systems.parameters import Parameters
+from kato_form.systems.positivity import assuming, quantities
 from kato_form.systems.resonances import (
     check_no_hidden_resonance,
     declared_resonances,
@@ -68,16 +69,18 @@ def build_system(
         extras.get("uniqueness") if uniqueness is None else uniqueness,
     )
     values.check_all_used()
-    positive = tuple(sorted({*system.positive, *values.positive} - values.values.keys()))
+    system = _noted(assuming(system, quantities(system) | values.positive), values.notes())
     recorded: Any = system.source.get("parameters", {})
     record = {**system.source, "parameters": {**recorded, **values.record()}}
-    return replace(system, positive=positive, source=record)
+    # Not all of `values.complex`: a classical amplitude may be a complex symbol too.
+    complex_names = {*system.complex_parameters, *(values.complex & values.seen)}
+    return replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
 
 
 def build_operator(system: System, source: object, *, what: str = "operator") -> Series:
     """Any operator on a system, read with its mode scaling, parameter values and units."""
     recorded: Any = system.source.get("parameters", {})
-    return _operator(system, source, what, Parameters(recorded))
+    return _operator(system, source, what, Parameters(recorded, system))
 
 
 def _kind(source: object) -> str:
@@ -185,5 +188,5 @@ def _ready_operator(system: System, source: Any, label: str, values: Parameters)
         for term in operator.terms if system.classical else ():
             if 2 * term.hbar != term.degree * system.hbar_power:
                 raise InputError(f"{label} is not classical: check its powers of hbar")
-    values.seen |= series.parameters
+    values.adopt(series, label)
     return series.subs(values.values) if series.parameters & values.values.keys() else series

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations
 from numbers import Number
 from typing import Any
@@ -16,6 +17,7 @@ from kato_form.systems.oscillators import hamiltonian_part, parameter_names
 from kato_form.systems.parameters import Parameters
 from kato_form.systems.resonances import integers
 from kato_form.systems.system import System
+from kato_form.systems.tree import Node
 from kato_form.systems.values import to_tree
 
 
@@ -25,6 +27,14 @@ def matrix_system(
     """H0 + α·matrices[1] + …, where H0 is a diagonal matrix or a list of energies."""
     if len(matrices) < 2:
         raise InputError("a system of matrices needs H0 and a perturbation: give (H0, H1)")
+    parameters.declare(
+        (
+            tree
+            for k, matrix in enumerate(matrices)
+            for tree in _entry_trees(matrix, f"{where}H{k}")
+        ),
+        whole=True,
+    )
     unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
     operators = [unperturbed]
     for k, matrix in enumerate(matrices[1:], 1):
@@ -46,6 +56,7 @@ def matrix_operator(system: System, source: object, label: str, parameters: Para
                 "H, H0, H1, ..."
             )
         return padded(part, system.hamiltonian.order)
+    parameters.declare(_entry_trees(source, label))
     return padded([_matrix(source, system.size, label, parameters)], system.hamiltonian.order)
 
 
@@ -131,7 +142,7 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
     if isinstance(source, MatrixOperator):
         if source.size != size:
             raise InputError(f"{label} has {source.size} rows, but there are {size} states")
-        parameters.seen |= source.parameters
+        parameters.adopt(source, label)
         return source.subs(parameters.values)
     rows = parse_rows(source, label) if isinstance(source, str) else _listed(source, label)
     if len(rows) != size:
@@ -159,6 +170,22 @@ def _entry(value: object, label: str, parameters: Parameters) -> Scalar:
     if alpha := tree.names().get("alpha"):
         raise alpha.error("leave alpha out of the entries: it multiplies the whole perturbation")
     return parameters.scalar(tree)
+
+
+def _entry_trees(source: Any, label: str, depth: int = 0) -> Iterator[Node]:
+    """The symbolic entries, for a first look. Faults are left to the reading proper."""
+    if isinstance(source, Number) or getattr(getattr(source, "dtype", 0), "kind", "O") in "biufc":
+        return
+    with suppress(InputError):
+        if isinstance(source, MatrixOperator):
+            yield from (to_tree(v, label) for v in source.terms.values() if v.complex_parameters)
+        elif isinstance(source, str) and not depth:
+            yield from (entry for row in parse_rows(source, label) for entry in row)
+        elif not depth or (depth == 1 and _is_row(source)):
+            for k, part in enumerate(_listed(source, label)):
+                yield from _entry_trees(part, f"{label}[{k}]", depth + 1)
+        else:
+            yield to_tree(source, label)
 
 
 def _is_row(value: object) -> bool:

@@ -120,6 +120,10 @@ def is_operator_name(name: str) -> bool:
     return _reading(name) is not None
 
 
+def is_ladder_name(name: str) -> bool:
+    return (found := _reading(name)) is not None and found.generator.is_ladder
+
+
 def _reading(name: str) -> _Reading | None:
     if match := _CARTESIAN.fullmatch(name):
         return _Reading(Generator("p" if match[1] else "q", "xyz".index(match[2])), "cartesian")

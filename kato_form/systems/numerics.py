@@ -12,8 +12,9 @@ from zlib import crc32
 from flint import acb, arb, ctx, fmpq, fmpz_mat
 
 from kato_form.operators import Scalar
-from kato_form.operators.evaluation import evaluate
-from kato_form.operators.ratio import Ratio
+from kato_form.scalars.evaluation import evaluate
+from kato_form.scalars.ratio import Ratio
+from kato_form.scalars.variables import PI, Variable
 from kato_form.systems.lattice import Vector, rational_coordinates
 
 _BITS = 1024
@@ -22,18 +23,23 @@ _LARGEST_RELATION = 10_000
 
 def is_opaque(value: Scalar) -> bool:
     """Whether it holds a function value or the root of a sum, which can hide an identity."""
+
+    def is_name(base: Scalar) -> bool:
+        return (variable := base.as_variable()) is not None and variable.kind != "call"
+
     return any(
-        (isinstance(factor, Ratio) and any("(" in name for name in factor.names))
-        or any(isinstance(base, Scalar) and not str(base).isidentifier() for base, _ in radical)
+        (isinstance(factor, Ratio) and any(x.kind == "call" for x in factor.variables))
+        or any(isinstance(base, Scalar) and not is_name(base) for base, _ in radical)
         for radical, factor in value.parts.items()
     )
 
 
 def sample(value: Scalar, bits: int = _BITS) -> Any:
-    """An `acb` ball, with each parameter at a fixed positive value that is in no way special."""
+    """An `acb` ball, with each parameter at a fixed, ordinary value: positive, or complex."""
 
-    def variable(name: str) -> Any:
-        return acb(arb.pi() if name == "pi" else (arb(fmpq(crc32(name.encode()), 2**32)).cos()))
+    def variable(x: Variable) -> Any:
+        angle = arb(fmpq(crc32(x.name.encode()), 2**32))
+        return acb(arb.pi() if x == PI else angle.cos(), angle if x.is_complex else 0)
 
     with ctx.workprec(bits):
         return evaluate(
@@ -83,7 +89,7 @@ def is_never_positive(value: Scalar) -> bool:
     return all(
         all(number < 0 for number in factor.numerator.coeffs())
         and all(number > 0 for number in factor.denominator.coeffs())
-        and not any(name.startswith(("cos(", "sin(", "log(")) for name in factor.names)
+        and not any(x.has_unknown_sign for x in factor.variables)
         if isinstance(factor, Ratio)
         else factor < 0
         for factor in value.parts.values()

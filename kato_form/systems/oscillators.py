@@ -13,7 +13,7 @@ from kato_form.systems.harmonic import mode_scales
 from kato_form.systems.names import Modes, hamiltonian_modes, operator_modes
 from kato_form.systems.ordered import Algebra, Word
 from kato_form.systems.parameters import Parameters
-from kato_form.systems.reader import Orders, Reader
+from kato_form.systems.reader import CONJUGATED_OPERATOR, Orders, Reader
 from kato_form.systems.scalars import parse_coefficient
 from kato_form.systems.system import System
 from kato_form.systems.tree import Node
@@ -24,10 +24,12 @@ def oscillator_system(
     name: str, tree: Node, order: int, parameters: Parameters, *, classical: bool
 ) -> System:
     names = tree.names()
+    parameters.declare([tree], whole=True)
     modes = hamiltonian_modes(tree, parameters.values)
     for parameter, value in parameters.values.items():
         if operators := value.parameters & modes.generators.keys():
             raise InputError(f"the value of {parameter} cannot hold the operator {min(operators)}")
+    _refuse_conjugated_operators(tree, modes)
     used = modes.used(tree)
     ladder = _ladder_modes(modes, tree)
     has_hbar = "hbar" not in parameters.values and ("hbar" in names or not any(ladder))
@@ -71,6 +73,8 @@ def oscillator_operator(
     source: Any = system.source
     taken = parameter_names(system) | parameters.values.keys()
     modes = operator_modes(tree, system.size, taken, source.get("bosons", ()))
+    _refuse_conjugated_operators(tree, modes)
+    parameters.declare([tree])
     named = {
         name: _as_expansion(series, exact=name != "H")
         for name, node in tree.names().items()
@@ -78,7 +82,8 @@ def oscillator_operator(
     }
     ladder = (True,) * system.size if named else _ladder_modes(modes, tree)
     algebra = Algebra(ladder, bool(system.hbar_power), system.classical)
-    scales = [parse_coefficient(scale) for scale in source.get("scales", ["1"] * system.size)]
+    spelled = source.get("scales", ["1"] * system.size)
+    scales = [parse_coefficient(scale, system.complex_parameters) for scale in spelled]
     reader = Reader(modes, algebra, parameters, scales, named=named)
     polynomials = reader.checked(tree, system.hamiltonian.order, hermitian=hermitian)
     with tree.blamed():
@@ -112,6 +117,12 @@ def _as_expansion(series: Series, *, exact: bool) -> Expansion:
     if any((2 * key.hbar).denominator != 1 for operator in series for key in operator.terms):
         raise InputError("hbar may stand only in whole and half-integer powers")
     return Expansion(terms, inf if exact else len(series))
+
+
+def _refuse_conjugated_operators(tree: Node, modes: Modes) -> None:
+    for node in tree.walk():
+        if node.kind == "conjugate" and modes.used(node):
+            raise node.error(CONJUGATED_OPERATOR)
 
 
 def _ladder_modes(modes: Modes, tree: Node) -> tuple[bool, ...]:

@@ -11,6 +11,7 @@ from math import ceil
 
 from kato_form.errors import InputError
 from kato_form.operators import I, Scalar
+from kato_form.scalars.roots import taken_positive
 from kato_form.systems.expansion import Arithmetic, Expansion, Exponent, TooShallowError, total
 from kato_form.systems.limits import MAX_ORDER
 from kato_form.systems.names import Generator, Modes
@@ -76,6 +77,8 @@ class Reader:
             if hermitian and (defect := self._skew_part(part)):
                 word = max(defect, key=lambda word: word.degree)
                 hint = " (the imaginary unit is I)" * ("i" in self.parameters.seen)
+                if names := ", ".join(sorted(defect[word].complex_parameters)):
+                    hint += f" (complex: {names})"
                 raise self.culprit(tree, exponent, word, self._skew_part).error(
                     f"this term is not Hermitian{hint}. Products keep their order, so add its "
                     "conjugate, as in (q*p + p*q)/2 or ad^2*a + ad*a^2"
@@ -173,16 +176,23 @@ class Reader:
                 inner = node.children[0]
                 # SymPy conjugates parameters by itself, but a typed b† means another mode.
                 typed = inner.kind == "name" and isinstance(inner.place.text, str)
+                if typed and inner.value in self.parameters.complex & self.parameters.seen:
+                    raise InputError(f"{inner.value} is a parameter: write conj({inner.value})")
                 if typed and inner.value in self.parameters.seen - {"I"}:
                     raise InputError(
                         f"{inner.value} is a real parameter: ladder operators are a, or a1, a2, ..."
                     )
                 return arithmetic.adjoint(first)
+            case "conjugate":
+                if node.names().keys() & self.named.keys():
+                    raise InputError(CONJUGATED_OPERATOR)
+                return arithmetic.adjoint(first)
         exponent = self._exponent(node.children[1])
+        result = arithmetic.power(first, exponent)
         if exponent.denominator != 1 and first.terms:
             for value in first.terms[min(first.terms)].values():
-                self.parameters.positive |= value.parameters
-        return arithmetic.power(first, exponent)
+                self.parameters.positive |= taken_positive(value)
+        return result
 
     def _exponent(self, node: Node) -> Fraction:
         def lookup(name: Node) -> Scalar:
@@ -194,6 +204,8 @@ class Reader:
 
     def _leaf(self, node: Node, arithmetic: Arithmetic) -> Expansion:
         if generator := self.modes.generator(node):
+            if node.domain == "complex" and not generator.is_ladder:
+                raise node.error(f"{node.value} is a Hermitian operator, and cannot be complex")
             return Expansion({int(self.by_degree): self._generator(generator)})
         if node.value in self.named:
             return self.named[node.value]
@@ -229,6 +241,7 @@ class Reader:
                 )
 
 
+CONJUGATED_OPERATOR = "conj is for parameters: for an operator, write Dagger(...)"
 LINEAR_TERM = (
     "H0 has a linear term: expand about the minimum of the potential, or make this term a "
     "perturbation with a factor alpha"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 
 from flint import fmpq, fmpz
@@ -11,6 +11,7 @@ from flint import fmpq, fmpz
 from kato_form.operators import I, Scalar
 from kato_form.systems.functions import check_size, measure, power, taylor_series
 from kato_form.systems.grammar import parse
+from kato_form.systems.names import CONSTANTS
 from kato_form.systems.tree import Node
 
 Lookup = Callable[[Node], Scalar]
@@ -22,17 +23,28 @@ def parse_scalar(text: str, label: str = "the value") -> Scalar:
     return scalar_value(parse(text, label), free_parameter)
 
 
-def parse_coefficient(text: str) -> Scalar:
+def parse_coefficient(text: str, complex_names: Collection[str] = ()) -> Scalar:
     """The scalar whose `str` is `text`, however long."""
     if match := _RATIONAL.fullmatch(text):
         return Scalar(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
     tree = parse(text, "the coefficient", limited=False)
-    return scalar_value(tree, free_parameter, limited=False)
+    for name, node in conjugated_names(tree).items():
+        if name not in complex_names:
+            raise node.error(f"{name} is conjugated, but is not listed as complex")
+    return scalar_value(tree, lambda node: free_parameter(node, complex_names), limited=False)
 
 
-def free_parameter(node: Node) -> Scalar:
+def conjugated_names(tree: Node) -> dict[str, Node]:
+    """The names inside any conj(...), other than those of constants."""
+    inside = (node.names() for node in tree.walk() if node.kind == "conjugate")
+    return {name: node for names in inside for name, node in names.items() if name not in CONSTANTS}
+
+
+def free_parameter(node: Node, complex_names: Collection[str] = ()) -> Scalar:
     if node.kind == "boson" or node.value in ("alpha", "hbar"):
         raise node.error(f"{node.value} cannot stand here: only numbers and parameters can")
+    if node.value in complex_names:
+        return Scalar.complex_parameter(node.value)
     return I if node.value == "I" else Scalar.parameter(node.value)
 
 
@@ -50,7 +62,7 @@ def scalar_value(node: Node, lookup: Lookup, *, limited: bool = True) -> Scalar:
                 return Scalar.sum(values)
             case "negative":
                 return -first
-            case "dagger":
+            case "dagger" | "conjugate":
                 return first.conjugate()
             case "call":
                 return next(taylor_series(node.value, first))

@@ -15,6 +15,7 @@ from kato_form.systems.matrices import matrix_system
 from kato_form.systems.numerics import is_never_positive
 from kato_form.systems.oscillators import oscillator_system
 from kato_form.systems.parameters import Parameters
+from kato_form.systems.positivity import assuming, still_positive
 from kato_form.systems.scalars import parse_coefficient
 from kato_form.systems.system import System
 from kato_form.systems.system_file import built_in_systems, find_system_file, read_system_file
@@ -111,13 +112,12 @@ def _ready(system: Any, options: Options) -> Reading:
     for name in options.parameters:
         if name in earlier or name == "hbar":
             raise InputError(f"{name} is already fixed in this System: build it again")
-    values = Parameters({**earlier, **options.parameters})
+    values = Parameters({**earlier, **options.parameters}, system)
     values.excuse(earlier)
-    for name in system.positive:
-        if name in values.values and is_never_positive(values.values[name]):
-            raise InputError(
-                f"{name} was taken to be positive, so it cannot be {values.values[name]}"
-            )
+    try:
+        system = assuming(system, still_positive(system, values.values))
+    except ZeroDivisionError:
+        raise InputError("these parameter values make a denominator zero") from None
 
     def cut(series: Series) -> Series:
         values.excuse(series.parameters)
@@ -127,7 +127,7 @@ def _ready(system: Any, options: Options) -> Reading:
         except ZeroDivisionError:
             raise InputError("these parameter values make a denominator zero") from None
 
-    scales = [parse_coefficient(scale) for scale in system.source.get("scales", ())]
+    scales = [parse_coefficient(s, values.complex) for s in system.source.get("scales", ())]
     hamiltonian = cut(system.hamiltonian)
     for w in () if system.is_matrix else system.frequencies:
         if is_never_positive(value := w.subs(values.values)):

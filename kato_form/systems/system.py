@@ -32,7 +32,7 @@ class System:
     integrals: Mapping[str, Series] = field(default_factory=dict)
     # The Hermitian F in G = i S_H H1 + P_H F.
     uniqueness: Series | None = None
-    # Parameters that were taken to be positive, because they stand under a root or in H0.
+    # The parameters of what was taken to be positive, because it stands under a root or in H0.
     positive: tuple[str, ...] = ()
     # The unit of energy, where the input fixes one: "cm-1" for a force field.
     unit: str = ""
@@ -40,6 +40,20 @@ class System:
     notes: tuple[str, ...] = ()
     # JSON values: the input as given, and the scalings and parameter values for reading operators.
     source: Mapping[str, object] = field(default_factory=dict, compare=False)
+    # What was taken to be positive, such as cos(f), if that is not just the parameters themselves.
+    positive_quantities: tuple[Scalar, ...] = ()
+    # The names that were read as complex, with or without a value.
+    complex_parameters: tuple[str, ...] = ()
+
+    @property
+    def series(self) -> list[Series]:
+        """The Hamiltonian and every other operator."""
+        others = [*self.observables.values(), *self.integrals.values(), self.uniqueness]
+        return [self.hamiltonian, *filter(None, others)]
+
+    @cached_property
+    def complex_in_terms(self) -> frozenset[str]:
+        return frozenset().union(*(series.complex_parameters for series in self.series))
 
     @property
     def is_matrix(self) -> bool:

@@ -10,8 +10,11 @@ from typing import Any, Literal, NamedTuple
 from kato_form.errors import InputError
 
 Kind = Literal[
-    "number", "name", "boson", "sum", "product", "negative", "inverse", "power", "call", "dagger"
-]
+    "number", "name", "boson", "sum", "product", "negative", "inverse", "power", "call", "dagger",
+    "conjugate",
+]  # fmt: skip
+# What a SymPy symbol or a Scalar says of a name. Text says nothing.
+Domain = Literal["", "unstated", "real", "complex", "operator"]
 _CONTEXT = 36
 
 
@@ -55,6 +58,7 @@ class Node:
     place: Place
     children: tuple[Node, ...] = ()
     value: Any = None
+    domain: Domain = ""
 
     def walk(self) -> Iterator[Node]:
         """This node and all below it, in the order written."""

@@ -10,7 +10,10 @@ from fractions import Fraction
 from flint import fmpq, fmpz
 
 from kato_form.errors import InputError
-from kato_form.operators import I, Scalar
+from kato_form.operators import I, Scalar, ScalarLike
+from kato_form.scalars.spelling import Call, Power, Product
+from kato_form.scalars.syntax import tree
+from kato_form.scalars.variables import Variable
 from kato_form.systems.grammar import exact_decimal, parse
 from kato_form.systems.tree import Node, Place
 
@@ -27,13 +30,38 @@ def to_tree(value: object, label: str) -> Node:
     if isinstance(value, Node):
         return value
     if isinstance(value, Scalar):
-        # Through its spelling, so that its parameters can be given values.
-        return parse(str(value), label, limited=False)
+        # Taken apart, so that its parameters can be given values.
+        return _sum_node(tree(value), Place(label, value))
     if is_sympy(value):
         from kato_form.systems.sympy_input import sympy_tree
 
         return sympy_tree(value, label)
     return Node("number", Place(label, value), value=exact_number(value, label))
+
+
+def _sum_node(terms: list[Product], place: Place) -> Node:
+    def factor(power: Power, sign: int) -> Node:
+        base, exponent = power.base, power.exponent * sign
+        if isinstance(base, Variable):
+            node = Node("name", place, (), base.name, "complex" if base.is_complex else "")
+        elif isinstance(base, Call):
+            argument = (_sum_node(base.argument, place),)
+            node = Node(
+                "dagger" if base.function == "conjugate" else "call", place, argument, base.function
+            )
+        else:
+            node = _sum_node(base, place) if isinstance(base, list) else number(base)
+        return node if exponent == 1 else Node("power", place, (node, number(exponent)))
+
+    def number(value: ScalarLike) -> Node:
+        return Node("number", place, value=Scalar(value))
+
+    def product(term: Product) -> Node:
+        factors = (*(factor(x, 1) for x in term.above), *(factor(x, -1) for x in term.below))
+        node = Node("product", place, factors) if len(factors) > 1 else factors[0]
+        return Node("negative", place, (node,)) if term.negative else node
+
+    return Node("sum", place, tuple(map(product, terms))) if len(terms) > 1 else product(terms[0])
 
 
 def exact_number(value: object, label: str) -> Scalar:

@@ -9,7 +9,7 @@ import sympy
 
 from kato_form import InputError
 from kato_form.operators import I, Scalar
-from kato_form.operators.evaluation import call
+from kato_form.scalars.evaluation import call
 from kato_form.systems.scalars import parse_coefficient
 
 HALF = Fraction(1, 2)

@@ -14,8 +14,9 @@ from flint import fmpq, fmpq_mat
 
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, BosonOperator, I, Monomial, Scalar, Series
-from kato_form.operators.evaluation import evaluate
-from kato_form.operators.scalar import IMAGINARY, Radical
+from kato_form.scalars.evaluation import evaluate
+from kato_form.scalars.scalar import IMAGINARY, Radical
+from kato_form.scalars.variables import Variable
 
 
 class Root:
@@ -141,13 +142,19 @@ class Sample:
         sampled: Scalar = evaluate(
             value,
             rational=Scalar,
-            variable=self._value,
+            variable=self._variable,
             function=call,
             power=_real_power,
             total=Scalar.sum,
             imaginary_unit=I,
         )
         return sampled
+
+    def _variable(self, variable: Variable) -> Scalar:
+        name = variable.name
+        if variable.is_complex:
+            return self._value(f"Re {name}") + I * self._value(f"Im {name}")
+        return self._value(name)
 
     def _value(self, name: str) -> Scalar:
         if name not in self.values:

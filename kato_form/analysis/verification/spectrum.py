@@ -13,7 +13,7 @@ from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_mat, fmpz_mod_poly_ctx, nmo
 
 from kato_form.analysis.verification.numbers import Graded, Root, convolution, diagonal
 from kato_form.operators import Scalar
-from kato_form.operators.scalar import Radical
+from kato_form.scalars.scalar import Radical
 
 _PRIME_BITS = 62
 _PRIMES_TRIED = 3000

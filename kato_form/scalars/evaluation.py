@@ -1,8 +1,4 @@
-"""Values of scalars: with parameters replaced, as numbers, and in SymPy.
-
-A function value that has no closed form, such as cos(phi) or exp(1), is a variable named by its
-spelling. `pi` is one too.
-"""
+"""Values of scalars: of functions, with parameters replaced, as numbers, and in SymPy."""
 
 from __future__ import annotations
 
@@ -14,11 +10,12 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq
 
 from kato_form.errors import InputError
-from kato_form.operators.ratio import Polynomial, Ratio, Rational
-from kato_form.operators.scalar import I, Scalar
+from kato_form.scalars.ratio import Polynomial, Ratio, Rational
+from kato_form.scalars.scalar import I, Scalar
+from kato_form.scalars.syntax import leads_with_minus
+from kato_form.scalars.variables import PI, Variable
 
 FUNCTIONS = ("cos", "sin", "exp", "log")
-_calls: dict[str, tuple[str, Scalar]] = {}
 _COSINES_OF_TWELFTHS = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4: Fraction(1, 4)}
 
 
@@ -39,32 +36,15 @@ def call(function: str, argument: Scalar) -> Scalar:
             for known, square in _COSINES_OF_TWELFTHS.items():
                 if angle in (known, 12 - known):
                     return Scalar(square) ** Fraction(1, 2) * (1 if angle == known else -1)
-        if str(argument).startswith("-") and not str(-argument).startswith("-"):
+        if leads_with_minus(argument):
             return call(function, -argument) * (1 if function == "cos" else -1)
-    name = f"{function}({argument})"
-    _calls[name] = function, argument
-    return Scalar.parameter(name)
-
-
-def has_unknown_sign(name: str) -> bool:
-    return name in _calls and _calls[name][0] != "exp"
-
-
-def parameters(value: Scalar) -> frozenset[str]:
-    found: set[str] = set()
-    for radical, factor in value.parts.items():
-        for name in factor.names if isinstance(factor, Ratio) else ():
-            found |= _calls[name][1].parameters if name in _calls else {name} - {"pi"}
-        for base, _ in radical:
-            if isinstance(base, Scalar):
-                found |= base.parameters
-    return frozenset(found)
+    return Scalar(Ratio.variable(Variable(f"{function}({argument})", "call", function, argument)))
 
 
 def evaluate(
     value: Scalar,
     rational: Callable[[Rational], Any],
-    variable: Callable[[str], Any],
+    variable: Callable[[Variable], Any],
     function: Callable[[str, Any], Any],
     power: Callable[[Any, Fraction], Any],
     total: Callable[[list[Any]], Any] = sum,
@@ -72,19 +52,19 @@ def evaluate(
 ) -> Any:
     """Rebuild a scalar in another arithmetic, from that arithmetic's leaves."""
 
-    def named(name: str) -> Any:
-        if name in _calls:
-            return function(_calls[name][0], whole(_calls[name][1]))
-        return variable(name)
+    def leaf(x: Variable) -> Any:
+        if x.kind == "conjugate":
+            return variable(x.conjugate()).conjugate()
+        return function(x.name, whole(x.argument)) if x.kind == "call" else variable(x)
 
     def quotient(factor: Ratio | Rational) -> Any:
         if not isinstance(factor, Ratio):
             return rational(factor)
-        leaves = {name: named(name) for name in factor.names}
+        leaves = {x: leaf(x) for x in factor.variables}
 
         def polynomial(terms: Polynomial) -> Any:
             return total([
-                prod((leaves[name] ** n for name, n in powers.items()), start=rational(number))
+                prod((leaves[x] ** n for x, n in powers.items()), start=rational(number))
                 for number, powers in factor.monomials(terms)
             ])  # fmt: skip
 
@@ -119,8 +99,8 @@ def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
             raise InputError(f"these values put the negative number {base} under a root")
         return result
 
-    def variable(name: str) -> Scalar:
-        return values[name] if name in values else Scalar.parameter(name)
+    def variable(x: Variable) -> Scalar:
+        return values[x.name] if x.name in values else Scalar(Ratio.variable(x))
 
     result: Scalar = evaluate(value, Scalar, variable, call, power, Scalar.sum, I)
     return result
@@ -157,10 +137,13 @@ def to_mpmath(value: Scalar) -> Any:
 def to_sympy(value: Scalar) -> Any:
     import sympy
 
+    def symbol(x: Variable) -> Any:
+        return sympy.Symbol(x.name, complex=True) if x.is_complex else sympy.Symbol(x.name)
+
     return evaluate(
         value,
         lambda number: sympy.Rational(int(number.p), int(number.q)),
-        lambda name: sympy.pi if name == "pi" else sympy.Symbol(name),
+        lambda x: sympy.pi if x == PI else symbol(x),
         lambda name, argument: getattr(sympy, name)(argument),
         lambda base, n: base ** sympy.Rational(n.numerator, n.denominator),
         lambda terms: sympy.Add(*terms),

@@ -1,38 +1,18 @@
-"""Exact roots and inverses of scalars."""
+"""Exact roots of scalars, and what they take to be positive."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from fractions import Fraction
-from math import lcm
 
 from flint import fmpq, fmpz
 
 from kato_form.errors import InputError
-from kato_form.operators.evaluation import has_unknown_sign, to_ball
-from kato_form.operators.ratio import Ratio, Rational, primitive, ring
-from kato_form.operators.scalar import I, Scalar, power_product
+from kato_form.scalars.evaluation import to_ball
+from kato_form.scalars.ratio import Ratio, Rational, primitive, ring
+from kato_form.scalars.scalar import IMAGINARY, I, Scalar, power_product
 
 _MAX_FACTORED_BITS = 160
-
-
-def inverse(value: Scalar) -> Scalar:
-    """1/value, with no root left in a denominator."""
-    if not value:
-        raise ZeroDivisionError("division by zero")
-    if len(value.parts) == 1:
-        ((radical, factor),) = value.parts.items()
-        return power_product({base: -power for base, power in radical}) * Scalar(1 / factor)
-    bases = {base for radical in value.parts for base, _ in radical}
-    base = max(bases, key=lambda base: (_nesting(base), str(base)))
-    index = lcm(*(dict(radical).get(base, Fraction(0)).denominator for radical in value.parts))
-    if index % 2:
-        raise InputError(f"cannot divide exactly by {value}: a sum with a root of odd index")
-    # Flipping the sign of the finest root of one base, and multiplying, halves its index.
-    flipped = Scalar.from_parts(
-        {r: -f if dict(r).get(base, 0) * index % 2 else f for r, f in value.parts.items()}
-    )
-    return flipped * inverse(value * flipped)
 
 
 def root(value: Scalar, index: int) -> Scalar:
@@ -40,33 +20,44 @@ def root(value: Scalar, index: int) -> Scalar:
     if not value:
         return value
     if value.imag:
-        raise InputError(f"cannot take a root of the complex value {value}")
+        hint = ": only a real one, such as g*conj(g), can stand there" * bool(
+            value.complex_parameters
+        )
+        raise InputError(f"cannot take a root of the complex value {value}{hint}")
     if _is_negative(value):
         if index != 2:
             raise InputError(f"cannot take root {index} of the negative value {value}")
         return I * root(-value, 2)
-    if len(value.parts) > 1:
-        if index % 2 == 0 and (simpler := _denested_square_root(value)):
-            return simpler ** Fraction(2, index)
-        return power_product({value: Fraction(1, index)})
-    ((radical, factor),) = value.parts.items()
+    if index % 2 == 0 and (simpler := _denested_square_root(value)):
+        return simpler ** Fraction(2, index)
+    return power_product({base: power / index for base, power in _split(value).items()})
+
+
+def taken_positive(value: Scalar) -> set[Scalar]:
+    """What must be positive for the roots of a value to be right: m and w, for m*w**2."""
+    if not value.parameters:
+        return set()
+    bases = _split(-value if _is_negative(value) else value)
+    return {base for base in bases if isinstance(base, Scalar) and base.parameters}
+
+
+def _split(value: Scalar) -> dict[int | Scalar, Fraction]:
+    """A positive value as a product of powers of positive bases."""
+    (radical, factor), *others = value.parts.items()
+    # A real value can hold I, as I*(g - conj(g)) does.
+    if others or IMAGINARY in radical:
+        return {value: Fraction(1)}
     powers: dict[int | Scalar, Fraction] = defaultdict(Fraction, radical)
     for base, multiplicity in _positive_factors(factor):
         powers[base] += multiplicity
-    return power_product({base: power / index for base, power in powers.items()})
-
-
-def _nesting(base: int | Scalar) -> int:
-    if isinstance(base, int):
-        return 0
-    return 1 + max((_nesting(inner) for radical in base.parts for inner, _ in radical), default=0)
+    return powers
 
 
 def _is_negative(value: Scalar) -> bool:
     """Negative as a number, or for all positive values of its parameters."""
     if not value.parameters:
         return bool(to_ball(value, 16).real < 0)
-    if any(has_unknown_sign(n) for f in value.parts.values() for n in getattr(f, "names", ())):
+    if any(x.has_unknown_sign for f in value.parts.values() for x in getattr(f, "variables", ())):
         return False
     return all(
         all(c < 0 for c in part.numerator.coeffs()) and _is_positive(part.denominator.coeffs())
@@ -84,7 +75,7 @@ def _positive_factors(factor: Ratio | Rational) -> list[tuple[int | Scalar, int]
     """Split a positive value into factors that are each positive, with their multiplicities."""
     if not isinstance(factor, Ratio):
         return [*_primes(factor.p), *((prime, -count) for prime, count in _primes(factor.q))]
-    one = ring(len(factor.names)).constant(1)
+    one = ring(len(factor.variables)).constant(1)
     number, unsure = fmpq(1), Scalar(1)
     factors: list[tuple[int | Scalar, int]] = []
     for polynomial, sign in ((factor.numerator, 1), (factor.denominator, -1)):
@@ -93,9 +84,9 @@ def _positive_factors(factor: Ratio | Rational) -> list[tuple[int | Scalar, int]
         for piece, count in pieces:
             scale, piece = primitive(piece)
             number *= scale ** (sign * count)
-            base = Scalar(Ratio.reduced(factor.names, piece, one))
-            names = [name for _, powers in factor.monomials(piece) for name in powers]
-            if _is_positive(piece.coeffs()) and not any(map(has_unknown_sign, names)):
+            base = Scalar(Ratio.reduced(factor.variables, piece, one))
+            used = [variable for _, powers in factor.monomials(piece) for variable in powers]
+            if _is_positive(piece.coeffs()) and not any(x.has_unknown_sign for x in used):
                 factors.append((base, sign * int(count)))
             elif count > 1:
                 raise InputError(

@@ -1,15 +1,18 @@
-"""Exact coefficients: sums of (rational function of real parameters) × (product of roots)."""
+"""Exact coefficients: sums of (rational function of parameters) × (product of roots)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from math import lcm
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
-from kato_form.operators.ratio import Ratio, Rational
+from kato_form.errors import InputError
+from kato_form.scalars.ratio import Ratio, Rational
+from kato_form.scalars.variables import PI, Variable
 
 # A product of base**exponent with 0 < exponent < 1, sorted. A base is -1 (with exponent 1/2: the
 # imaginary unit), a prime, or a positive Scalar that `roots.py` could not split further.
@@ -21,8 +24,8 @@ IMAGINARY = (-1, Fraction(1, 2))
 class Scalar:
     """An exact number or expression, such as -7/12, sqrt(2)/4, I/3 or 1/(w1 - 2*w2).
 
-    It is immutable and hashable, and mixes with `int` and `Fraction`. Parameters are real, and
-    those under a root are positive. `str` gives SymPy's spelling.
+    It is immutable and hashable, and mixes with `int` and `Fraction`. Parameters are real unless
+    made complex, and those under a root are positive. `str` gives SymPy's spelling.
     """
 
     __slots__ = ("parts",)
@@ -49,7 +52,12 @@ class Scalar:
     @staticmethod
     def parameter(name: str) -> Scalar:
         """A real parameter. The name `pi` is the constant."""
-        return Scalar(Ratio.variable(name))
+        return Scalar(Ratio.variable(PI if name == "pi" else Variable(name, "real", name)))
+
+    @staticmethod
+    def complex_parameter(name: str) -> Scalar:
+        """A parameter that differs from its conjugate."""
+        return Scalar(Ratio.variable(Variable(name, "complex", name)))
 
     @staticmethod
     def sum(values: Iterable[Scalar]) -> Scalar:
@@ -73,46 +81,72 @@ class Scalar:
     def as_fraction(self) -> Fraction:
         return Fraction(int(self.rational.p), int(self.rational.q))
 
+    def as_variable(self) -> Variable | None:
+        """The variable that it is, if it is nothing more."""
+        factor = self.parts.get(())
+        if isinstance(factor, Ratio) and self.parts == {(): Ratio.variable(factor.variables[0])}:
+            return factor.variables[0]
+        return None
+
+    def variables(self, *, in_calls: bool = True) -> Iterator[Variable]:
+        """Its parameters and their conjugates, with repeats, from under roots too."""
+        for radical, factor in self.parts.items():
+            for variable in factor.variables if isinstance(factor, Ratio) else ():
+                if variable.kind == "call":
+                    yield from variable.argument.variables() if in_calls else ()
+                elif variable.kind != "constant":
+                    yield variable
+            for base, _ in radical:
+                if isinstance(base, Scalar):
+                    yield from base.variables(in_calls=in_calls)
+
     @property
     def parameters(self) -> frozenset[str]:
         """The names that `subs` can replace. A scalar with none is a number."""
-        from kato_form.operators.evaluation import parameters
+        return frozenset(variable.name for variable in self.variables())
 
-        return parameters(self)
+    @property
+    def complex_parameters(self) -> frozenset[str]:
+        return frozenset(variable.name for variable in self.variables() if variable.is_complex)
 
     def conjugate(self) -> Scalar:
-        parts = self.parts.items()
+        # What stands under a root or in a function is always real.
+        parts = ((r, f.conjugate() if isinstance(f, Ratio) else f) for r, f in self.parts.items())
         return Scalar.from_parts({root: -f if IMAGINARY in root else f for root, f in parts})
 
     @property
     def real(self) -> Scalar:
+        if self.complex_parameters:
+            return (self + self.conjugate()) / 2
         return Scalar.from_parts({r: f for r, f in self.parts.items() if IMAGINARY not in r})
 
     @property
     def imag(self) -> Scalar:
+        if self.complex_parameters:
+            return (self.conjugate() - self) * I / 2
         return Scalar.from_parts({r[1:]: f for r, f in self.parts.items() if IMAGINARY in r})
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Scalar:
         """Replace parameters. Raises ZeroDivisionError at a pole."""
-        from kato_form.operators.evaluation import substitute
+        from kato_form.scalars.evaluation import substitute
 
         return substitute(self, {name: Scalar(value) for name, value in values.items()})
 
     def to_mpmath(self) -> Any:
         """The number, at mpmath's working precision."""
-        from kato_form.operators.evaluation import to_mpmath
+        from kato_form.scalars.evaluation import to_mpmath
 
         return to_mpmath(self)
 
     def to_sympy(self) -> Any:
-        from kato_form.operators.evaluation import to_sympy
+        from kato_form.scalars.evaluation import to_sympy
 
         return to_sympy(self)
 
     _sympy_ = to_sympy
 
     def __complex__(self) -> complex:
-        from kato_form.operators.evaluation import to_ball
+        from kato_form.scalars.evaluation import to_ball
 
         return complex(to_ball(self, 64))
 
@@ -168,12 +202,12 @@ class Scalar:
 
     def __pow__(self, exponent: int | Fraction) -> Scalar:
         """Any rational power. A root that cannot be written exactly raises InputError."""
-        if exponent < 0 or exponent.denominator != 1:
-            from kato_form.operators.roots import inverse, root
+        if exponent.denominator != 1:
+            from kato_form.scalars.roots import root
 
-            if exponent.denominator != 1:
-                return root(self, exponent.denominator) ** exponent.numerator
-            return inverse(self) ** -exponent
+            return root(self, exponent.denominator) ** exponent.numerator
+        if exponent < 0:
+            return _inverse(self) ** -exponent
         if exponent <= 1:
             return self if exponent else Scalar(1)
         half = self ** (exponent // 2)
@@ -182,7 +216,7 @@ class Scalar:
     def __str__(self) -> str:
         if self.is_rational:
             return str(self.rational)
-        from kato_form.operators.spelling import spell
+        from kato_form.scalars.syntax import spell
 
         return spell(self)
 
@@ -204,6 +238,31 @@ def power_product(powers: Mapping[int | Scalar, Fraction]) -> Scalar:
         if whole := exponent // 1:
             product *= Scalar(base) ** whole
     return product
+
+
+def _inverse(value: Scalar) -> Scalar:
+    """1/value, with no root left in a denominator."""
+    if not value:
+        raise ZeroDivisionError("division by zero")
+    if len(value.parts) == 1:
+        ((radical, factor),) = value.parts.items()
+        return power_product({base: -power for base, power in radical}) * Scalar(1 / factor)
+    bases = {base for radical in value.parts for base, _ in radical}
+    base = max(bases, key=lambda base: (_nesting(base), str(base)))
+    index = lcm(*(dict(radical).get(base, Fraction(0)).denominator for radical in value.parts))
+    if index % 2:
+        raise InputError(f"cannot divide exactly by {value}: a sum with a root of odd index")
+    # Flipping the sign of the finest root of one base, and multiplying, halves its index.
+    flipped = Scalar.from_parts(
+        {r: -f if dict(r).get(base, 0) * index % 2 else f for r, f in value.parts.items()}
+    )
+    return flipped * _inverse(value * flipped)
+
+
+def _nesting(base: int | Scalar) -> int:
+    if isinstance(base, int):
+        return 0
+    return 1 + max((_nesting(inner) for radical in base.parts for inner, _ in radical), default=0)
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,1 @@
+"""Exact coefficients: their arithmetic, their values and their spelling."""

@@ -1,0 +1,101 @@
+"""A scalar as the tree that is printed: common factors taken out, and denominators factored."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import prod
+
+from flint import fmpq, fmpz
+
+from kato_form.scalars.ratio import Polynomial, Ratio, Rational, primitive
+from kato_form.scalars.scalar import IMAGINARY, Radical, Scalar
+from kato_form.scalars.spelling import HALF, Call, Power, Product, power_text, sum_text
+from kato_form.scalars.variables import Variable
+
+_I = Power(Variable("I", "constant", "I"))
+
+
+def tree(value: Scalar) -> list[Product]:
+    """The terms of a scalar. A square root is the power 1/2 of a sum."""
+    return [term for part in _parts(value) for term in _terms(*part)]
+
+
+def spell(value: Scalar) -> str:
+    return sum_text(tree(value))
+
+
+def leads_with_minus(value: Scalar) -> bool:
+    """Whether its first term is negative. That holds for just one of x and -x, unless x is 0."""
+    _, first = _parts(value)[0]
+    return bool((first.numerator.leading_coefficient() if isinstance(first, Ratio) else first) < 0)
+
+
+def _parts(value: Scalar) -> list[tuple[list[Power], Ratio | Rational]]:
+    parts = [(_roots(radical), factor) for radical, factor in value.parts.items()]
+    if len(parts) > 1:
+        parts.sort(key=lambda part: (_I in part[0], list(map(power_text, part[0]))))
+    return parts or [([], fmpq(0))]
+
+
+def _terms(above: list[Power], factor: Ratio | Rational) -> list[Product]:
+    if not isinstance(factor, Ratio):
+        return [_product(factor, above, [])]
+    leaves = list(map(_leaf, factor.variables))
+
+    def expanded(polynomial: Polynomial) -> list[Product]:
+        return [
+            _product(number, [Power(x, int(n)) for x, n in zip(leaves, ns, strict=True) if n], [])
+            for ns, number in polynomial.terms()
+        ]
+
+    def factors(polynomial: Polynomial) -> list[Power]:
+        if polynomial.is_one():
+            return []
+        terms = expanded(polynomial)
+        return [Power(terms)] if len(terms) > 1 else terms[0].above
+
+    if not above and factor.denominator.is_one():
+        return expanded(factor.numerator)
+    common = factor.numerator.term_content()
+    number, top = primitive(factor.numerator / common)
+    content, pieces = factor.denominator.factor()
+    below = []
+    for piece, count in pieces:
+        scale, piece = primitive(piece)
+        content *= scale**count
+        below.append(Power(factors(piece)[0].base, int(count)))
+    if len(below) > 1:
+        below.sort(key=lambda power: (isinstance(power.base, list), power_text(power)))
+    return [_product(number / content, above + factors(common) + factors(top), below)]
+
+
+def _product(number: Rational, above: list[Power], below: list[Power]) -> Product:
+    top, bottom = number.p, number.q
+    if (size := abs(top)) != 1 or not above:
+        above = [Power(size), *above]
+    return Product(top < 0, above, below if bottom == 1 else [Power(bottom), *below])
+
+
+def _leaf(variable: Variable) -> Variable | Call:
+    if variable.kind == "conjugate":
+        return Call("conjugate", [Product(False, [Power(variable.conjugate())], [])])
+    return Call(variable.name, tree(variable.argument)) if variable.kind == "call" else variable
+
+
+def _roots(radical: Radical) -> list[Power]:
+    if not radical:
+        return []
+    primes = [(base, n) for base, n in radical if isinstance(base, int) and base > 0]
+    merged = [
+        (Scalar(prod(base for base, n in primes if n == power)), power)
+        for power in sorted({n for _, n in primes})
+    ]
+    others = [(base, n) for base, n in radical if isinstance(base, Scalar)]
+    return [_root(*pair) for pair in merged + others] + [_I] * (IMAGINARY in radical)
+
+
+def _root(base: Scalar, exponent: Fraction) -> Power:
+    terms = tree(base)
+    inner = terms[0].above[0].base
+    is_bare = (base.is_rational or base.as_variable()) and isinstance(inner, fmpz | Variable)
+    return Power(inner if is_bare and exponent != HALF else terms, exponent)
