@@ -95,6 +95,10 @@ def _conjugate(base: Base) -> Base:
     return base.conjugate() if isinstance(base, Scalar) else base
 
 
+def _is_real(base: Base) -> bool:
+    return base != IMAGINARY and base == _conjugate(base)
+
+
 def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
     """A unit in which the gaps are whole numbers if possible, and else have no denominators."""
     basis, shares = rational_coordinates(gaps)
@@ -120,8 +124,7 @@ def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
     for base, exponent in first.items():
         rate = exponent / first_order
         misfits = (powers.get(base, 0) - k * rate for k, powers in terms)
-        is_real = base != IMAGINARY and base == _conjugate(base)
-        if is_real and not any(m % 1 if isinstance(base, int) else m for m in misfits):
+        if _is_real(base) and not any(m % 1 if isinstance(base, int) else m for m in misfits):
             scale.add((base, rate))
     return frozenset(scale)
 
@@ -137,6 +140,10 @@ class Atom:
     @property
     def is_number(self) -> bool:
         return isinstance(self.base, int)
+
+    @property
+    def is_real(self) -> bool:
+        return _is_real(self.base)
 
     @property
     def meaning(self) -> str:

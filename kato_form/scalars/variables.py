@@ -17,6 +17,10 @@ class Variable(NamedTuple):
     # For a call: a real Scalar.
     argument: Any = None
 
+    def __hash__(self) -> int:
+        # Hashing a call's argument would be slow.
+        return hash(self.sort_key)
+
     @property
     def is_complex(self) -> bool:
         return self.kind in ("complex", "conjugate")

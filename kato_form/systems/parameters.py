@@ -11,7 +11,7 @@ from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.scalars.roots import taken_positive
 from kato_form.systems.limits import MAX_NESTING
-from kato_form.systems.names import CONSTANTS
+from kato_form.systems.names import CONSTANTS, is_operator_name
 from kato_form.systems.scalars import conjugated_names, free_parameter, scalar_value
 from kato_form.systems.system import System
 from kato_form.systems.tokens import plain_name
@@ -91,7 +91,7 @@ class Parameters:
                     "assumptions and spelling, or different names"
                 )
         if whole:
-            self._real |= {node.value for node in names} - self.complex
+            self._real |= {x.value for x in names if not is_operator_name(x.value)} - self.complex
 
     def adopt(self, operator: AnyOperator | Series, label: str) -> None:
         """Take on the parameters of an operator that is already built."""
