@@ -20,8 +20,8 @@ from kato_form.analysis.sector import TOO_SHORT, Sector
 from kato_form.analysis.truncation import PartialSums
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.operators.evaluation import to_ball
 from kato_form.results.result import Result
+from kato_form.scalars.evaluation import to_ball
 
 USELESS = "the terms grow from the start, so the plain sum is useless"
 UNCORRECTED = "the series has no order with a correction, so the error is only a guess"
