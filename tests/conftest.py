@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+# The tests already run side by side, and threads in BLAS would only fight over the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 
 @pytest.fixture(autouse=True, scope="session")
 def private_user_folders(tmp_path_factory):

@@ -1,6 +1,7 @@
 """What many test files share."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,11 @@ COMMAND = [sys.executable, "-m", "kato_form"]
 
 def published(name):
     return json.loads((DATA / "published.json").read_text(encoding="utf-8"))[name]
+
+
+def says(text, words):
+    """Whether the text holds these words, and not just the start of a longer number."""
+    return bool(re.search(re.escape(words) + r"(?![\d/])" * words[-1].isdigit(), text))
 
 
 def cli(*arguments, check=True, **options):

@@ -6,6 +6,9 @@ import json
 from collections.abc import Sequence
 
 from kato_form.operators import Scalar
+from kato_form.operators.latex import LatexStyle, lines, remainder
+from kato_form.results.languages import constant_series, sympy_expression
+from kato_form.results.sections import one_line
 
 
 def written(name: str, coefficients: Sequence[Scalar], form: str) -> str:
@@ -16,26 +19,20 @@ def written(name: str, coefficients: Sequence[Scalar], form: str) -> str:
         listed = [str(c) for c in coefficients]
         return json.dumps({"name": name, "order": order, "coefficients": listed}, indent=1) + "\n"
     if form == "sympy":
-        return " + ".join([f"({c})*alpha**{k}" for k, c in terms.items()] or ["0"]) + "\n"
+        return sympy_expression(coefficients) + "\n"
     if form == "latex":
-        return _latex(name, terms, order)
+        return _latex(name, coefficients)
     width = len(str(order))
-    lines = [f"{name}, through alpha^{order}"]
-    lines += [f"  alpha^{k:<{width}}  {c}" for k, c in terms.items()] or ["  0"]
-    return "\n".join(lines) + "\n"
+    rows = [f"{name}, through alpha^{order}"]
+    rows += [f"  alpha^{k:<{width}}  {c}" for k, c in terms.items()] or ["  0"]
+    return "\n".join(rows) + "\n"
 
 
-def _latex(name: str, terms: dict[int, Scalar], order: int) -> str:
-    import sympy
-
-    rows: list[str] = []
-    for k, value in terms.items():
-        expression = value.to_sympy()
-        sign = "-" if expression.could_extract_minus_sign() else "+" if rows else ""
-        size = -expression if sign == "-" else expression
-        text = rf"\left({sympy.latex(size)}\right)" if size.is_Add else sympy.latex(size)
-        power = "" if k == 0 else r"\,\alpha" + (f"^{{{k}}}" if k > 1 else "")
-        rows.append(f"{sign} {text}{power}".strip())
-    rows.append(("+ " if rows else "") + rf"O(\alpha^{{{order + 1}}})")
-    body = " \\\\\n".join(f"  &{row}" for row in rows)
-    return f"% {name}\n\\begin{{align*}}\n{body}\n\\end{{align*}}\n"
+def _latex(name: str, coefficients: Sequence[Scalar]) -> str:
+    series = constant_series(coefficients)
+    style = LatexStyle(1, parameters=series.parameters)
+    rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
+    body = " \\\\\n".join(lines([*rows, remainder(len(series))]))
+    return (
+        f"% {one_line(name)}\n\\begin{{align*}}\n{body.replace('&= ', '&', 1)}\n\\end{{align*}}\n"
+    )

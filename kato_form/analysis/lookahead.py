@@ -131,8 +131,8 @@ class Lookahead:
     def _scale(self, matrices: list[Any]) -> None:
         """Take α in a unit in which the terms neither overflow nor underflow soon."""
         spread = np.ptp(matrices[0].diagonal().real) or 1
-        rates = [(abs(h).max() / spread) ** (1 / k) for k, h in enumerate(matrices) if k and h.nnz]
-        self._unit = 1 / max(rates, default=1)
+        rates = [(abs(h).max() / spread) ** (1 / k) for k, h in enumerate(matrices) if k]
+        self._unit = 1 / (max(rates) or 1)
         with np.errstate(all="ignore"):
             self._matrices = [h * np.float64(self._unit) ** k for k, h in enumerate(matrices)]
 

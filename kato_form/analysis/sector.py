@@ -17,7 +17,7 @@ from flint import acb, acb_mat, arb, ctx
 from kato_form.analysis.blocks import Blocks, State
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
 from kato_form.analysis.lookahead import LaterOrders
-from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
+from kato_form.analysis.resummation import BOREL_POLE, MIN_TERMS, Estimate, Resummation
 from kato_form.analysis.truncation import MARGIN, PartialSums, terminates
 from kato_form.operators import Scalar
 from kato_form.scalars.evaluation import to_ball
@@ -100,6 +100,9 @@ class Sector:
         most = plain.sums.error_of(resummed.value)
         least = most if has_late_terms else most - 2 * MARGIN * plain.sums.spread
         error = max(min(max(resummed.error, least), most), _rounding(abs(resummed.value)))
+        if resummed.doubt == BOREL_POLE:
+            # The width of a metastable level is in no partial sum.
+            error = max(error, resummed.error)
         return replace(
             plain, energy=resummed.value, error=error, order=self._order, doubt=resummed.doubt
         )

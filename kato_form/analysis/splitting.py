@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from math import prod
 
-from flint import ctx, fmpq_poly
+from flint import ctx
 
 from kato_form.analysis.branches import Ball, effective_series
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Entry, Scalar
 from kato_form.scalars.evaluation import to_ball
+from kato_form.scalars.ratio import Ratio
 
 
 def exact_branch(
@@ -69,10 +72,7 @@ def _characteristic(matrix: AnyOperator, unit: AnyOperator, size: int) -> list[S
 
 def _roots(polynomial: list[Scalar], matrix: AnyOperator) -> list[Scalar]:
     """The roots that are rational or quadratic, or that stand on the diagonal."""
-    factors = [polynomial]
-    if all(c.is_rational for c in polynomial):
-        _, pieces = fmpq_poly([c.rational for c in reversed(polynomial)]).factor()
-        factors = [[Scalar(c) for c in reversed(piece.coeffs())] for piece, _ in pieces]
+    factors = _factors(polynomial)
     diagonal = [matrix.terms.get(Entry(k, k), Scalar(0)) for k in range(matrix.size)]
     roots = [value for value in diagonal if not _divided(polynomial, value)[1]]
     for factor in factors:
@@ -81,11 +81,39 @@ def _roots(polynomial: list[Scalar], matrix: AnyOperator) -> list[Scalar]:
         elif len(factor) == 3:
             a, b, c = factor
             try:
-                gap = (b * b - a * c * 4) ** Fraction(1, 2)
+                gap = _either_root(b * b - a * c * 4)
             except InputError:
                 continue
             roots += [(gap - b) / (a * 2), (-gap - b) / (a * 2)]
     return roots
+
+
+def _either_root(value: Scalar) -> Scalar:
+    """A square root whose sign does not matter, so that squares of unknown sign can leave it."""
+    outside, ratio = Scalar(1), value.parts.get(())
+    if len(value.parts) == 1 and isinstance(ratio, Ratio):
+        for polynomial, sign in ((ratio.numerator, 1), (ratio.denominator, -1)):
+            for piece, count in polynomial.factor()[1]:
+                square = Ratio.reduced(ratio.variables, piece ** (count // 2), piece**0)
+                outside *= Scalar(square) ** sign
+    return outside * (value / outside**2) ** Fraction(1, 2)
+
+
+def _factors(polynomial: list[Scalar]) -> list[list[Scalar]]:
+    """The irreducible factors over the parameters, if no coefficient holds a root."""
+    unknown = Scalar.parameter("eigenvalue ")
+    whole = Scalar.sum(c * unknown**k for k, c in enumerate(reversed(polynomial)))
+    if whole.parts.keys() != {()}:
+        return [polynomial]
+    ratio, factors = whole.parts[()], []
+    for piece, _ in ratio.numerator.factor()[1]:
+        by_power: dict[int, Scalar] = defaultdict(Scalar)
+        for number, powers in ratio.monomials(piece):
+            degree = powers.pop(unknown.as_variable(), 0)  # type: ignore[arg-type]
+            leaves = (Scalar(Ratio.variable(x)) ** n for x, n in powers.items())
+            by_power[degree] += prod(leaves, start=Scalar(number))
+        factors.append([by_power[k] for k in range(max(by_power), -1, -1)])
+    return factors
 
 
 def _divided(polynomial: list[Scalar], root: Scalar) -> tuple[list[Scalar], Scalar]:

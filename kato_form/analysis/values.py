@@ -11,8 +11,9 @@ from kato_form.operators import MatrixOperator, Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
 from kato_form.systems.scalars import parse_scalar
+from kato_form.systems.values import exact_number
 
-Value: TypeAlias = "Scalar | Fraction | float | str"
+Value: TypeAlias = "Scalar | Fraction | float | complex | str"
 HBAR = Scalar.parameter("hbar")
 
 
@@ -20,6 +21,8 @@ def exact(value: Value, what: str) -> Scalar:
     """A float counts as the decimal that it prints as, and a SymPy number as its spelling."""
     if isinstance(value, Scalar | Fraction | int):
         return Scalar(value)
+    if isinstance(value, complex):
+        return exact_number(value, what)
     try:
         return parse_scalar(str(value))
     except InputError as error:

@@ -60,9 +60,7 @@ def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Resul
     source = {**result.system.source, "set": earlier | {k: str(v) for k, v in numbers.items()}}
     later = result.system.later_orders
     later = later and tuple(operator.subs(numbers) for operator in later)
-    system = replace(
-        result.system, notes=notes, source=source, later_orders=later
-    )
+    system = replace(result.system, notes=notes, source=source, later_orders=later)
     return replace(result, system=system)
 
 

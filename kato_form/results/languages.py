@@ -5,16 +5,16 @@ from __future__ import annotations
 import keyword
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from flint import fmpz
 
-from kato_form.operators import AnyOperator, Entry, Monomial, Scalar
+from kato_form.operators import AnyOperator, BosonOperator, Entry, Monomial, Scalar, Series
 from kato_form.operators.latex import ascii_name
 from kato_form.operators.layout import word
 from kato_form.operators.sympy_export import amplitude_name
-from kato_form.results.sections import Contents, Section, one_line
+from kato_form.results.sections import Contents, Section, one_line, series_contents
 from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
@@ -242,6 +242,21 @@ def sympy_source(contents: Contents) -> str:
         total = f"sum([{', '.join(terms)}], {zero if contents.is_matrix else 'Integer(0)'})"
         lines.append(f"{target} = {total}")
     return "\n".join(lines) + "\n"
+
+
+def constant_series(coefficients: Iterable[Scalar]) -> Series:
+    return Series(BosonOperator(1).identity() * value for value in coefficients)
+
+
+def sympy_expression(coefficients: Sequence[Scalar]) -> str:
+    """A series of numbers as one expression, which means the same to Python and to `sympify`."""
+    series = constant_series(coefficients)
+    language = _SymPy(series_contents("", series, classical=False))
+    for name in series.parameters:
+        assumption = ", complex=True" * (name in series.complex_parameters)
+        language.names[name] = f"Symbol({name!a}{assumption})"
+    terms = (f"{language.factor(c)}*Symbol('alpha')**{k}" for k, c in enumerate(coefficients) if c)
+    return signed_sum(terms)
 
 
 def mathematica_source(contents: Contents) -> str:

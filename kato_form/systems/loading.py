@@ -153,7 +153,7 @@ def _with_operators(
     )
     new = values.seen - before - parameter_names(system) - values.values.keys() - {"I", "pi"}
     note = f"Read as parameters, though the Hamiltonian has none such: {', '.join(sorted(new))}."
-    return _noted(extended, [*values.notes, *[note] * bool(new)])
+    return _noted(extended, [note] if new else [])
 
 
 def _noted(system: System, notes: Iterable[str]) -> System:
@@ -170,7 +170,7 @@ def _operator(
     else:
         return oscillator_operator(system, to_tree(source, label), values, hermitian=hermitian)
     if hermitian and system.is_matrix:
-        return Series(matrices.hermitian(x, source, label, values.notes) for x in series)
+        return Series(matrices.hermitian(x, source, label, values.remarks) for x in series)
     for k, operator in enumerate(series) if hermitian else ():
         if operator != operator.dagger():
             raise InputError(f"{label} is not Hermitian at order {k}")

@@ -35,20 +35,15 @@ def matrix_system(
         ),
         whole=True,
     )
-    notes: list[str] = []
-    unperturbed = _unperturbed(
-        matrices[0], f"{where}energies" if where else "H0", parameters, notes
-    )
+    unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
     operators = [unperturbed]
     for k, matrix in enumerate(matrices[1:], 1):
         label = f"{where}perturbation" if where and k == 1 else f"{where}H{k}"
         read = _matrix(matrix, unperturbed.size, label, parameters)
-        operators.append(hermitian(read, matrix, label, notes))
+        operators.append(hermitian(read, matrix, label, parameters.remarks))
     source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
     later = tuple(operators[order + 1 :])
-    return System(
-        name, padded(operators, order), notes=tuple(notes), later_orders=later, source=source
-    )
+    return System(name, padded(operators, order), later_orders=later, source=source)
 
 
 def matrix_operator(system: System, source: object, label: str, parameters: Parameters) -> Series:
@@ -126,9 +121,7 @@ def checked_blocks(blocks: object, energies: Sequence[Scalar]) -> tuple[int, ...
     return labels
 
 
-def _unperturbed(
-    source: object, label: str, parameters: Parameters, notes: list[str]
-) -> MatrixOperator:
+def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOperator:
     if isinstance(source, MatrixOperator):
         matrix = _matrix(source, source.size, label, parameters)
     else:
@@ -156,7 +149,9 @@ def _unperturbed(
                 else f"{label} must be diagonal, but entry [{row}][{column}] is {value}: go over "
                 "to its eigenbasis, or move that entry to the perturbation"
             )
-    notes.append(f"{label} was diagonal only to rounding, so its real diagonal is used.")
+    parameters.remarks.append(
+        f"{label} was diagonal only to rounding, so its real diagonal is used."
+    )
     return cleaned
 
 

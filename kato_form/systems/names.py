@@ -124,10 +124,8 @@ def _check_one_meaning(
     names = tree.names()
     readings = {name: found for name in names if (found := _reading(name))}
     schemes = {readings[name].scheme for name in operators}
-    for name in (name for name in names if name in parameters):
-        if not (found := readings.get(name)):
-            fits = tree.kind == "name" and bool(re.fullmatch(r"H(_?[0-9]+)?", name))
-        elif not 0 <= found.generator.mode < size or (found.scheme == "single" and size > 1):
+    for name, found in ((name, readings[name]) for name in readings if name in parameters):
+        if not 0 <= found.generator.mode < size or (found.scheme == "single" and size > 1):
             fits = False
         elif found.generator.is_ladder:
             fits = not operators or _creates(tree, readings)

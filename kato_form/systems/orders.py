@@ -47,7 +47,7 @@ def expanded_further(system: System, order: int) -> System:
     elif "force_field" in source and system.hamiltonian.order >= 2:
         further = System(system.name, padded(system.hamiltonian, order), later_orders=())
     elif isinstance(text, str):
-        values = Parameters(source.get("parameters", {}))
+        values = Parameters(source.get("parameters", {}), system)
         tree = parse(text, "the Hamiltonian")
         read = oscillator_system(system.name, tree, order, values, classical=system.classical)
         later = {name: parse_coefficient(value) for name, value in source.get("set", {}).items()}

@@ -44,6 +44,7 @@ class Parameters:
         self._real: set[str] = set()
         # SymPy's symbols with no assumptions, of which a conjugate was asked.
         self._conjugated: set[str] = set()
+        self.remarks: list[str] = []
         self._mentioned = {name for tree in self._trees.values() for name in tree.names()}
         for name in self._trees:
             if name in _RESERVED:
@@ -104,6 +105,7 @@ class Parameters:
         self.seen |= operator.parameters
 
     def notes(self) -> Iterator[str]:
+        yield from self.remarks
         if names := ", ".join(sorted(self.complex & self.seen - {*self.values, *self._inherited})):
             yield f"Read as complex: {names}."
         if names := ", ".join(sorted(self._conjugated & self.seen - self.complex - {*CONSTANTS})):

@@ -17,7 +17,7 @@ Kind = Literal[
 Domain = Literal["", "unstated", "real", "complex", "operator"]
 _CONTEXT = 36
 _JOINERS = {"sum": "+", "product": "*", "power": "^"}
-_PREFIXES = {"negative": "-", "inverse": "1/", "dagger": "Dagger"}
+_PREFIXES = {"negative": "-", "inverse": "1/", "conjugate": "conj"}
 
 
 class PlacedError(InputError):
@@ -83,6 +83,9 @@ class Node:
         parts = [f"({child.spelled(bosons)})" for child in self.children]
         if self.kind == "boson":
             return f"a{bosons.index(self.value) + 1}"
+        if self.kind == "dagger":
+            # In text, the dagger of a bare parameter is refused as a mistake.
+            return f"Dagger(1*{parts[0]})"
         if self.kind in _JOINERS:
             return _JOINERS[self.kind].join(parts)
         return f"{_PREFIXES.get(self.kind, self.value)}{''.join(parts)}"

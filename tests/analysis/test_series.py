@@ -81,7 +81,8 @@ def test_a_fermi_resonance_splits_at_first_order():
 def test_transitions_in_each_format():
     arguments = ["series", QUARTIC, "--level", 1, "--minus", 0]
     assert "  alpha^1   3/4" in cli(*arguments).stdout.splitlines()
-    assert r"&- \frac{9}{8}\,\alpha^{2} \\" in cli(*arguments, "--format", "latex").stdout
+    latex = cli(*arguments, "--format", "latex").stdout.splitlines()
+    assert r"&\quad - \frac{9}{8} \alpha^{2} \\" in latex
     expression = sympy.sympify(cli(*arguments, "--format", "sympy").stdout)
     assert expression.coeff(sympy.Symbol("alpha"), 2) == sympy.Rational(-9, 8)
 
@@ -136,3 +137,17 @@ def test_symbolic_degenerate_levels_against_diagonalization(coupling):
     matrix = np.array(sympy.Matrix(coupling).subs(values), float)
     exact = np.linalg.eigvalsh(np.diag([0, 0, 0, -2]) + 1e-3 * matrix)[1:]
     assert sorted(found) == pytest.approx(exact, abs=1e-10)
+
+
+def test_exported_series_keep_their_numbers_and_names(tmp_path):
+    path = tmp_path / "result.json"
+    kato_form.block_diagonalize("ad*a + alpha*(E/3 + g1*(a + ad) + alpha*g_1/7)", 2).save(path)
+    alpha, e, first, second = sympy.symbols("alpha E g1 g_1")
+    text = cli("series", path, "--format", "sympy").stdout
+    expected = alpha * e / 3 + alpha**2 * (second / 7 - first**2)
+    for read in (sympy.sympify(text), eval(text, dict(vars(sympy)))):
+        assert sympy.expand(read - expected) == 0 and not read.atoms(sympy.Float)
+    numbers = eval(cli("series", HENON, "--format", "sympy").stdout, dict(vars(sympy)))
+    assert numbers.coeff(alpha, 4) == sympy.Rational(-11, 108)
+    latex = cli("series", path, "--format", "latex").stdout
+    assert "g_{1}^{2}" in latex and "{g_{1}}'" in latex

@@ -151,7 +151,7 @@ def test_classical_terms_are_those_of_highest_degree():
     quantum, classical = orders(text, 1), orders(text, 1, classical=True)
     for k in range(2):
         kept = {key: v for key, v in quantum[k].terms.items() if 2 * key.hbar == key.degree}
-        assert classical[k].terms == kept
+        assert classical[k].terms == kept != {}
     assert orders(f"{H0} + alpha*q*p", 1, classical=True)[1]
 
 

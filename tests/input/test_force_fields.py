@@ -109,9 +109,12 @@ def test_missing_constants_and_repeated_analyses_are_reported(tmp_path):
         (LOG.split(" :       QUARTIC")[0], "did the run finish"),
         (LOG.split("      2      2      1      1")[0], "cut short"),
         (LOG.replace(" 900.00000", "-900.00000"), "line 27: mode 2 has a zero or imaginary"),
-        (LOG.replace("-1200.60000", "***********"), "line 37"),
+        (LOG.replace("-1200.60000", "***********"), r"line 37\b"),
         (LOG.replace("2 over 5", "3 over 5"), "has 2 rows, not these 3"),
-        (LOG.replace("2      2      1           250", "3      2      1           250"), "mode 3"),
+        (
+            LOG.replace("2      2      1           250", "3      2      1           250"),
+            r"mode 3\b",
+        ),
     ],
     ids=lambda value: value[:20],
 )
@@ -129,7 +132,7 @@ def test_cfour_copies_are_averaged(tmp_path):
 
 def test_cfour_copies_that_disagree(tmp_path):
     quartic = CFOUR["quartic"].replace("210.20", "200.25").replace("210.30", "220.25")
-    with pytest.warns(KatoFormWarning, match="7 7 8 8, runs from -220.25 to -200.25"):
+    with pytest.warns(KatoFormWarning, match=r"7 7 8 8, runs from -220.25 to -200\.25\b"):
         assert cfour(tmp_path, quartic=quartic).hamiltonian == expected(0)
 
 

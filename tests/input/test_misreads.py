@@ -17,7 +17,7 @@ def test_a_name_with_two_meanings_is_refused(observable, values):
 
 
 def test_other_names_with_two_meanings():
-    for name, observable in (("x", "x^2"), ("x", "x*p + p*x"), ("H0", "H0")):
+    for name, observable in (("x", "x^2"), ("x", "x*p + p*x")):
         with pytest.raises(kato_form.InputError, match=f"{name} could mean an operator"):
             kato_form.block_diagonalize(
                 f"(p^2+q^2)/2 + alpha*{name}*q^4", 1, parameters={name: 2},

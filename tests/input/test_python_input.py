@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from support import says
 import scipy.sparse
 import sympy
 from sympy.physics.quantum import Dagger, hbar
@@ -97,7 +98,7 @@ def test_symbolic_matrices_higher_orders_and_observables():
     ("pair", "options", "cause"),
     [
         (([0, 1], [[0, 1], [2, 0]]), {}, "entry [1][0] must be 1, but it is 2"),
-        (([0, 1], [[0, 0.1 + 0.2], [0.3, 0]]), {}, "If that is rounding"),
+        (([0, 1], [[0, 0.3001], [0.3, 0]]), {}, "must be 3001/10000, but it is 3/10"),
         (([0, 1], [["I", 0], [0, 0]]), {}, "entry [0][0] is I"),
         (([0, 1], [[0, 1], [1]]), {}, "entry [1][1] is missing"),
         (([0, 1, 2], [[0, 1], [1, 0]]), {}, "2 rows, but there are 3 states"),
@@ -119,4 +120,4 @@ def test_symbolic_matrices_higher_orders_and_observables():
 def test_bad_matrices(pair, options, cause):
     with pytest.raises(InputError) as error:
         build_system(pair, 2, **options)
-    assert cause in str(error.value)
+    assert says(str(error.value), cause)

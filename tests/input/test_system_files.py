@@ -6,7 +6,7 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import cli, cli_error
+from support import says, cli, cli_error
 
 from kato_form.errors import InputError
 from kato_form.operators import Entry
@@ -40,7 +40,7 @@ def test_every_key_is_read_and_options_take_precedence(tmp_path):
     system = read(tmp_path, FILE, parameters={"g": 2}, observables={"y": "q2"})
     assert system.frequencies == (1, Fraction(1, 2) + Fraction(1, 10**22))
     assert system.resonances == ((1, -2),)
-    assert "Its detuning is -2e-22" in " ".join(system.notes)
+    assert says(" ".join(system.notes), "Its detuning is -2e-22")
     assert list(system.observables) == ["x", "y"]
     assert system.hamiltonian[1] == read(tmp_path, FILE).hamiltonian[1] * 6
 
@@ -97,7 +97,7 @@ def test_a_matrix_file(tmp_path):
 def test_bad_files(tmp_path, content, cause):
     with pytest.raises(InputError) as error:
         read(tmp_path, content)
-    assert cause in str(error.value)
+    assert says(str(error.value), cause)
 
 
 def test_missing_and_oversized_files(tmp_path):
@@ -125,8 +125,9 @@ def test_toda_starts_as_henon_heiles():
 
 def test_the_systems_command():
     listed = cli("systems").stdout
-    for name in NAMES.split():
-        assert name in listed
+    assert set(NAMES.split()) <= {
+        line.split()[0] for line in listed.splitlines() if line[:1].isalpha()
+    }
     assert cli("systems", "morse").stdout == built_in_systems()["morse"].read_text()
     assert "Did you mean morse?" in cli_error("systems", "mors")
 

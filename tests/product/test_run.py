@@ -37,7 +37,7 @@ def test_text_is_laid_out_as_in_the_paper():
     lines = done.stdout.splitlines()
     assert "  - α² ħ³ (17/64 (N + 1/2)³ + 67/256 (N + 1/2))" in lines
     assert "Algorithm: explicit" in lines
-    assert not done.stderr
+    assert done.stderr.startswith("Read as 1 mode") and done.stderr.count("\n") == 1
 
 
 def test_abridged_text_says_how_to_get_the_rest():
@@ -194,7 +194,9 @@ def pipe_without_reader():
 def test_an_unwritable_stdout_is_one_error(arguments, redirection, tmp_path):
     words = [HENON if word == "RESULT" else word for word in arguments.split()]
     done = redirected(redirection, *words, cwd=tmp_path)
-    lines = [line for line in done.stderr.splitlines() if not line.startswith("Nothing was subm")]
+    lines = [
+        line for line in done.stderr.splitlines() if not line.startswith(("Nothing was", "Read as"))
+    ]
     assert (done.returncode, lines) == (1, [UNWRITABLE[redirection]])
 
 

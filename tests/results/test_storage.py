@@ -111,7 +111,7 @@ def test_files_saved_again_by_an_editor(tmp_path, encoding):
         (b"[" * 100_000, "not a kato-form result"),
         (b"[1, 2]", "not a kato-form result"),
         (b'{"format": "other/1"}', "not a kato-form result"),
-        (b'{"format": "kato-form/2"}', "newer format"),
+        (b'{"format": "kato-form/3"}', "newer format"),
         (b'{"format": "kato-form/1"}', '"order" is missing'),
         (b'{"format": "kato-form/1", "order": 99999999999}', '"order" must be from 0'),
     ],

@@ -87,8 +87,8 @@ def test_a_file_is_refused(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     claim_workfolder(tmp_path, job())
-    (tmp_path / "job.json").write_text('{"format": "kato-form-work/2"}')
-    assert_refused(tmp_path, job(), "has the format kato-form-work/2")
+    (tmp_path / "job.json").write_text('{"format": "kato-form-work/3"}')
+    assert_refused(tmp_path, job(), "has the format kato-form-work/3")
 
 
 def test_a_folder_in_use_is_refused(tmp_path):
