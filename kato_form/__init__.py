@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from kato_form.analysis.levels import levels
     from kato_form.analysis.plots import plot
     from kato_form.analysis.spectrum import Level
-    from kato_form.analysis.verification import verify
     from kato_form.api import apply, block_diagonalize, connecting_generator, formula
     from kato_form.form.failures import FormTimeoutError
     from kato_form.operators import BosonOperator, MatrixOperator, Operator, Scalar, Series
     from kato_form.results.result import Result
-    from kato_form.results.spectroscopy import anharmonic_constants
     from kato_form.results.storage import load
+    from kato_form.spectroscopy import anharmonic_constants
+    from kato_form.verification import verify
 
 # Names load on first use, so that the command line starts at once.
 _MODULES = {
@@ -25,12 +25,12 @@ _MODULES = {
     "analysis.levels": ("levels",),
     "analysis.plots": ("plot",),
     "analysis.spectrum": ("Level",),
-    "analysis.verification": ("verify",),
+    "verification": ("verify",),
     "api": ("apply", "block_diagonalize", "connecting_generator", "formula"),
     "form.failures": ("FormTimeoutError",),
     "operators": ("BosonOperator", "MatrixOperator", "Operator", "Scalar", "Series"),
     "results.result": ("Result",),
-    "results.spectroscopy": ("anharmonic_constants",),
+    "spectroscopy": ("anharmonic_constants",),
     "results.storage": ("load",),
 }
 

@@ -15,19 +15,19 @@ from kato_form.form.discovery import find_form
 from kato_form.form.runner import execute
 from kato_form.form.settings import Progress, Settings
 from kato_form.form.units import parse_duration, parse_memory
+from kato_form.input.loading import build_operator, build_system
+from kato_form.input.orders import unread_term_warnings
+from kato_form.jobs.job import Job
+from kato_form.jobs.workfolder import open_workfolder
 from kato_form.operators import Series
+from kato_form.printing.formula import Formula, Word, read_words
+from kato_form.programs.collecting import Collector
 from kato_form.programs.plans import algorithm_for, plan_apply, plan_run
 from kato_form.programs.program import Step
 from kato_form.programs.request import SUPEROPERATORS, Request
 from kato_form.programs.words import plan_formula
-from kato_form.results.collecting import Collector
-from kato_form.results.formula import Formula, Word, read_words
-from kato_form.results.job import Job
 from kato_form.results.result import Result
-from kato_form.results.workfolder import open_workfolder
 from kato_form.systems.denominators import small_denominator_warnings
-from kato_form.systems.loading import build_operator, build_system
-from kato_form.systems.orders import unread_term_warnings
 from kato_form.systems.system import System
 from kato_form.version import __version__
 

@@ -1,1 +1,1 @@
-"""Levels, resummation, verification and plots."""
+"""Levels, resummation, exact series and plots."""

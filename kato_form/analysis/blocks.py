@@ -15,7 +15,7 @@ from flint import fmpz_mat
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Entry, MatrixOperator, Monomial, Scalar, Series
 from kato_form.results.result import Result
-from kato_form.systems.lattice import integer_kernel
+from kato_form.scalars.lattice import integer_kernel
 
 # The quanta in each mode, or a matrix's row alone.
 State = tuple[int, ...]

@@ -14,8 +14,8 @@ from math import floor, log10
 from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
 from kato_form.analysis.values import Value, planck, prepared, real_number
 from kato_form.errors import InputError, KatoFormWarning
+from kato_form.input.reading import meaning_of_alpha
 from kato_form.results.result import Result
-from kato_form.systems.reading import meaning_of_alpha
 
 METHODS = {"none": "plain sum", "pade": "Padé", "borel": "Borel-Padé"}
 MAX_COUNT = 5000

@@ -18,12 +18,12 @@ import numpy as np
 
 from kato_form.analysis.blocks import State
 from kato_form.errors import InputError
+from kato_form.input.matrices import padded
+from kato_form.input.orders import entries, expanded_further
 from kato_form.operators import MatrixOperator, Series
-from kato_form.operators.fock import matrix_between
+from kato_form.operators.numeric import matrix_between
 from kato_form.results.reach import states_up_to
 from kato_form.results.result import Result
-from kato_form.systems.matrices import padded
-from kato_form.systems.orders import entries, expanded_further
 
 TOO_COSTLY = "the next orders would cost too much"
 # Counts of multiplications, each limit worth a second or two: to set up the matrices, and for

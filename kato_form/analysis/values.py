@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_scalar
+from kato_form.input.conversion import exact_number
 from kato_form.operators import MatrixOperator, Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
-from kato_form.systems.scalars import parse_scalar
-from kato_form.systems.values import exact_number
 
 Value: TypeAlias = "Scalar | Fraction | float | complex | str"
 HBAR = Scalar.parameter("hbar")

@@ -10,9 +10,9 @@ import click
 from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
+from kato_form.input.loading import build_operator
+from kato_form.printing.exports import export_series
 from kato_form.programs.request import SUPEROPERATORS
-from kato_form.results.exports import export_series
-from kato_form.systems.loading import build_operator
 
 
 @click.command()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from kato_form.cluster.control import cancel
+from kato_form.jobs.control import cancel
 
 
 @click.command("cancel")

@@ -11,7 +11,7 @@ from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
 from kato_form.errors import InputError
-from kato_form.results.exports import export_series
+from kato_form.printing.exports import export_series
 
 
 @click.command()

@@ -11,8 +11,8 @@ from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import checked_format, deliver
 from kato_form.errors import InputError
+from kato_form.printing.formula import Formula
 from kato_form.programs.request import FORMULAS
-from kato_form.results.formula import Formula
 
 _WRITERS = {"text": Formula.to_text, "latex": Formula.to_latex, "json": Formula.to_json}
 

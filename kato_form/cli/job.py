@@ -8,13 +8,13 @@ from pathlib import Path
 import click
 
 from kato_form import api
-from kato_form.cluster.slot import run_slot
-from kato_form.cluster.submission import Submission
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
 from kato_form.form.settings import Progress
-from kato_form.results.exports import export
-from kato_form.results.job import Job
+from kato_form.jobs.job import Job
+from kato_form.jobs.slot import run_slot
+from kato_form.jobs.submission import Submission
+from kato_form.printing.exports import export
 
 
 @click.command("job", hidden=True)

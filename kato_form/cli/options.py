@@ -139,8 +139,8 @@ def assignments(pairs: Iterable[str], flag: str = "--set") -> dict[str, str]:
 
 def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True) -> System:
     """To `announce` it is to say on stderr how the input was read."""
-    from kato_form.systems.loading import build_system
-    from kato_form.systems.reading import how_it_was_read
+    from kato_form.input.loading import build_system
+    from kato_form.input.reading import how_it_was_read
 
     given = [kind for kind in _SOURCES if options[kind] is not None]
     if len(given) != 1:

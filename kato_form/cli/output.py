@@ -8,7 +8,7 @@ import click
 
 from kato_form.files import check_writable, write_atomically
 from kato_form.form.streams import stdout_failure
-from kato_form.results.exports import FORMATS, format_for
+from kato_form.printing.exports import FORMATS, format_for
 
 format_option = click.option(
     "--format",

@@ -54,8 +54,8 @@ def command(
     A level's line is dotted from the alpha at which it can no longer be trusted.
     """
     from kato_form.analysis.plots import plot
+    from kato_form.input.reading import meaning_of_alpha
     from kato_form.results.storage import load
-    from kato_form.systems.reading import meaning_of_alpha
 
     result, parameters = load(path), assignments(values)
     if meaning := meaning_of_alpha(result.system):

@@ -11,14 +11,14 @@ import click
 from kato_form.cli.options import form_options, settings_from
 from kato_form.cli.status import follow, require_success, table
 from kato_form.cli.submit import RESOURCE_OPTIONS, announce, resource_options, resources_from
-from kato_form.cluster.control import live_jobs
-from kato_form.cluster.schedulers import SCHEDULERS
-from kato_form.cluster.status import Status, submission_status
-from kato_form.cluster.submission import latest_submission
 from kato_form.errors import InputError, KatoFormError
 from kato_form.files import write_atomically
 from kato_form.form.settings import Settings
 from kato_form.form.units import format_memory, parse_duration
+from kato_form.jobs.control import live_jobs
+from kato_form.jobs.schedulers import SCHEDULERS
+from kato_form.jobs.status import Status, submission_status
+from kato_form.jobs.submission import latest_submission
 from kato_form.paper import campaign
 from kato_form.paper.checks import Check, check_paper
 from kato_form.paper.figure import write_figure

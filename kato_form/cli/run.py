@@ -19,9 +19,9 @@ from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_opti
 from kato_form.cli.progress import progress_display
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
-from kato_form.results.exports import export, is_abridged
+from kato_form.input.reading import other_notes
+from kato_form.printing.exports import export, is_abridged
 from kato_form.results.result import Result
-from kato_form.systems.reading import other_notes
 
 _SECONDS_WORTH_SAVING = 2
 

@@ -55,11 +55,11 @@ def command(
     kato-form series transmon.json --level 1 --minus 0
     kato-form series transmon.json --element charge 0 1
     """
-    from kato_form.analysis.coefficients import written
     from kato_form.analysis.exact import level_series, matrix_element
+    from kato_form.input.reading import meaning_of_alpha
     from kato_form.operators import MatrixOperator
+    from kato_form.printing.coefficients import written
     from kato_form.results.storage import load
-    from kato_form.systems.reading import meaning_of_alpha
 
     if element and (level or minus):
         raise click.UsageError("--element does not go with --level or --minus")

@@ -9,8 +9,8 @@ import click
 from kato_form.cli.options import assignments, output_option, result_argument, set_option
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
 from kato_form.errors import InputError
+from kato_form.printing.exports import export
 from kato_form.results.editing import substituted, truncated
-from kato_form.results.exports import export
 from kato_form.results.storage import load
 
 

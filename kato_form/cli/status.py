@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from kato_form.cluster.status import Status, folder_status, wait_for
 from kato_form.errors import KatoFormError
+from kato_form.jobs.status import Status, folder_status, wait_for
 
 
 @click.command("status")

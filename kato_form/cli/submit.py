@@ -13,14 +13,14 @@ from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import checked_format, format_option
 from kato_form.cli.status import follow, require_success, table
-from kato_form.cluster.control import submit
-from kato_form.cluster.resources import MAX_REQUEUES, Resources, choose_resources
-from kato_form.cluster.schedulers import SCHEDULERS
-from kato_form.cluster.submission import Submission, Task
 from kato_form.errors import InputError
 from kato_form.form.settings import Settings
+from kato_form.jobs.control import submit
+from kato_form.jobs.job import Job
+from kato_form.jobs.resources import MAX_REQUEUES, Resources, choose_resources
+from kato_form.jobs.schedulers import SCHEDULERS
+from kato_form.jobs.submission import Submission, Task
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
-from kato_form.results.job import Job
 
 _RESOURCE_OPTIONS: dict[str, dict[str, Any]] = {
     "cpus": {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import click
 
 from kato_form.errors import InputError
-from kato_form.systems.parameters import suggestion
-from kato_form.systems.system_file import built_in_systems, read_system_file
+from kato_form.input.parameters import suggestion
+from kato_form.input.system_file import built_in_systems, read_system_file
 
 _WIDEST_FORMULA = 80
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import click
 
-from kato_form.analysis.verification import verify
 from kato_form.cli.options import assignments, result_argument, set_option
+from kato_form.input.loading import build_system
 from kato_form.results.editing import parameters_of, substituted, truncated
 from kato_form.results.storage import load
-from kato_form.systems.loading import build_system
+from kato_form.verification import verify
 
 
 @click.command()

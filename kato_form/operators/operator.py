@@ -87,17 +87,17 @@ class Operator(ABC, Generic[Key]):
 
     def to_sympy(self, *, classical: bool = False) -> Any:
         """An expression in `BosonOp`s and `hbar`, or a `Matrix`. `classical` makes them commute."""
-        from kato_form.operators.sympy_export import operator_to_sympy
+        from kato_form.printing.sympy_objects import operator_to_sympy
 
         return operator_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
-        from kato_form.operators.printing import operator_latex
+        from kato_form.printing.text import operator_latex
 
         return f"${operator_latex(self)}$"
 
     def __repr__(self) -> str:
-        from kato_form.operators.printing import operator_text
+        from kato_form.printing.text import operator_text
 
         return operator_text(self)
 
@@ -168,7 +168,7 @@ class BosonOperator(Operator[Monomial]):
         self, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
     ) -> Any:
         """A NumPy array, or a SciPy one if `sparse`, on the lowest `levels` states of each mode."""
-        from kato_form.operators.fock import fock_matrix
+        from kato_form.operators.numeric import fock_matrix
 
         return fock_matrix(self, levels, hbar=hbar, sparse=sparse)
 
@@ -197,7 +197,7 @@ class MatrixOperator(Operator[Entry]):
 
     def to_matrix(self, *, sparse: bool = False) -> Any:
         """A NumPy array, or a SciPy one if `sparse`."""
-        from kato_form.operators.fock import numeric_matrix
+        from kato_form.operators.numeric import numeric_matrix
 
         return numeric_matrix(self, sparse=sparse)
 

@@ -49,17 +49,17 @@ class Series:
 
     def to_sympy(self, *, classical: bool = False) -> Any:
         """The sum of its orders, with the symbol `alpha`."""
-        from kato_form.operators.sympy_export import series_to_sympy
+        from kato_form.printing.sympy_objects import series_to_sympy
 
         return series_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
-        from kato_form.operators.printing import series_latex
+        from kato_form.printing.text import series_latex
 
         return f"${series_latex(self)}$"
 
     def __repr__(self) -> str:
-        from kato_form.operators.printing import series_text
+        from kato_form.printing.text import series_text
 
         return series_text(self)
 

@@ -9,13 +9,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from kato_form.cluster import control
-from kato_form.cluster.resources import Resources, warning_margin
-from kato_form.cluster.submission import Submission, Task
 from kato_form.errors import FormError, InputError
 from kato_form.files import check_writable, write_atomically
 from kato_form.form import locking
 from kato_form.form.settings import Settings
+from kato_form.jobs import control
+from kato_form.jobs.resources import Resources, warning_margin
+from kato_form.jobs.submission import Submission, Task
 from kato_form.paper.checks import Check
 from kato_form.paper.figure import Outcomes
 from kato_form.paper.timing import Measurement, Point, Timings

@@ -13,11 +13,11 @@ from typing import Any
 
 from kato_form import api
 from kato_form.form.settings import Settings
+from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import AnyOperator, Entry, I, MatrixOperator, Scalar, Series
 from kato_form.paper import printed
 from kato_form.programs.request import METHODS, Request
 from kato_form.results.result import Result
-from kato_form.systems.loading import build_operator, build_system
 
 COMPARED_ORDER = 10
 COUNTED_ORDER = 6

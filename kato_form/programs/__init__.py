@@ -1,1 +1,1 @@
-"""A System and a Request, turned into a self-contained FORM program."""
+"""A System and a Request turned into a FORM program, and FORM's output into operators."""

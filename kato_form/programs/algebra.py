@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from kato_form.operators import AnyOperator, I, Scalar, Series
-from kato_form.programs.coefficients import (
+from kato_form.programs.atoms import (
     HBAR,
     ONE,
     PART,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.algebra import Algebra, Terms
-from kato_form.programs.coefficients import expand
+from kato_form.programs.atoms import expand
 from kato_form.systems.system import System
 
 

@@ -12,10 +12,10 @@ from flint import fmpq, fmpq_mat
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Terms
-from kato_form.programs.coefficients import Coefficient, Powers, power_of
+from kato_form.programs.atoms import Coefficient, Powers, power_of
 from kato_form.programs.reach import Reach
+from kato_form.scalars import lattice
 from kato_form.scalars.ratio import Rational
-from kato_form.systems import lattice
 from kato_form.systems.system import System
 
 _ROOT_TWO = power_of(2, Fraction(1, 2))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import comb
 
 from kato_form.programs.algebra import Algebra
-from kato_form.programs.coefficients import ONE, Powers
+from kato_form.programs.atoms import ONE, Powers
 from kato_form.programs.oscillators import OscillatorAlgebra
 from kato_form.scalars.ratio import Rational
 

@@ -14,7 +14,7 @@ from math import gcd
 from flint import fmpz_mat, nmod_mat
 
 from kato_form.errors import InputError
-from kato_form.systems.lattice import Vector
+from kato_form.scalars.lattice import Vector
 
 _FORM_WORD = 2**31
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from kato_form.operators import AnyOperator, Scalar
-from kato_form.programs.coefficients import HBAR, IMAGINARY, Powers, expand, multiply, power_of
+from kato_form.programs.atoms import HBAR, IMAGINARY, Powers, expand, multiply, power_of
 from kato_form.scalars.ratio import Polynomial, Rational, ring
 
 # The exponents of B1, b1, B2, b2, … with B = √2 a†, and the rest of the term, give its number.

@@ -1,1 +1,1 @@
-"""The result, its file format and its exports."""
+"""The result and its file."""

@@ -9,16 +9,16 @@ from operator import mul
 from typing import Any
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_scalar
+from kato_form.input.conversion import exact_number
+from kato_form.input.orders import free_parameters
 from kato_form.operators import Scalar, ScalarLike, Series
 from kato_form.results.reach import level_shifts
 from kato_form.results.result import Result
 from kato_form.scalars.evaluation import to_ball
-from kato_form.systems.lattice import rational_coordinates, short_resonances
-from kato_form.systems.orders import free_parameters
+from kato_form.scalars.lattice import rational_coordinates, short_resonances
 from kato_form.systems.positivity import assuming, still_positive
-from kato_form.systems.scalars import parse_scalar
 from kato_form.systems.system import System
-from kato_form.systems.values import exact_number
 
 
 def truncated(result: Result, order: int) -> Result:

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_coefficient
 from kato_form.operators import BosonOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.systems.scalars import parse_coefficient
 
 # Far beyond any run. They keep a damaged number from filling the memory.
 MAX_ORDER = 100_000

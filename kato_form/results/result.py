@@ -35,13 +35,13 @@ class Result:
 
     def export(self, format: str = "text", *, order: int | None = None, full: bool = False) -> str:
         """As `kato-form show` prints it: text, json, latex, sympy, mathematica or form."""
-        from kato_form.results.exports import export
+        from kato_form.printing.exports import export
 
         return export(self, format, order=order, full=full)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every term, in the format that the file's ending stands for. `load` reads .json."""
-        from kato_form.results.exports import format_for
+        from kato_form.printing.exports import format_for
 
         write_atomically(Path(path), self.export(format_for(path), full=True))
 
@@ -52,7 +52,7 @@ class Result:
         return substituted(self, values)
 
     def _repr_latex_(self) -> str:
-        from kato_form.results.exports import result_latex
+        from kato_form.printing.exports import result_latex
 
         return f"${result_latex(self)}$"
 

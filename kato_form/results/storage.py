@@ -26,7 +26,7 @@ from kato_form.results.fields import (
     strings,
 )
 from kato_form.results.result import Result
-from kato_form.results.spectroscopy import anharmonic_constants, has_spectrum
+from kato_form.spectroscopy import anharmonic_constants, has_spectrum
 from kato_form.systems.system import System
 
 __all__ = ["load", "series_to_json", "system_from_json", "system_to_json", "to_json"]

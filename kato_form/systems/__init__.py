@@ -1,1 +1,1 @@
-"""Expressions, files, matrices and force fields, turned into one validated System."""
+"""The problem to solve, its blocks and its small denominators: physics, and no parsing."""

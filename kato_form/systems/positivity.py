@@ -8,10 +8,10 @@ from math import prod
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
+from kato_form.scalars.numerics import is_never_positive
 from kato_form.scalars.ratio import Ratio
 from kato_form.scalars.roots import taken_positive
 from kato_form.scalars.syntax import leads_with_minus
-from kato_form.systems.numerics import is_never_positive
 from kato_form.systems.system import System
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from operator import mul
 
 from kato_form.operators import AnyOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.systems import lattice
+from kato_form.scalars import lattice
 
 
 @dataclass(frozen=True)

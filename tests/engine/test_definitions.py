@@ -213,7 +213,7 @@ def test_large_charges(monkeypatch):
     """Where resonances are too many to sift, the frequencies themselves are the charge."""
     text = PAIR.format("1.00007") + " + alpha^2*q1^3*q2"
     expected = kato_form.block_diagonalize(text, 4).hamiltonian
-    monkeypatch.setattr("kato_form.systems.lattice._MAX_CANDIDATES", 0)
+    monkeypatch.setattr("kato_form.scalars.lattice._MAX_CANDIDATES", 0)
     for way in ALGORITHMS:
         assert kato_form.block_diagonalize(text, 4, timeout=60, **way).hamiltonian == expected
 

@@ -12,8 +12,8 @@ import random_systems
 from support import cli, cli_error
 
 import kato_form
+from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import I, MatrixOperator
-from kato_form.systems.loading import build_operator, build_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 ORDER = 5

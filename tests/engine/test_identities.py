@@ -7,8 +7,8 @@ import pytest
 import random_systems
 
 import kato_form
+from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import Series
-from kato_form.systems.loading import build_operator, build_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 ORDER = 3

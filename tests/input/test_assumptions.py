@@ -12,7 +12,7 @@ from sympy.physics.quantum.fermion import FermionOp
 
 import kato_form
 from kato_form import InputError
-from kato_form.systems.loading import build_system
+from kato_form.input.loading import build_system
 
 a, alpha = BosonOp("a"), sympy.Symbol("alpha")
 SQUID = "4*EC*p^2 - EJ*cos(f)*cos(q)"

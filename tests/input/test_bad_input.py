@@ -5,7 +5,7 @@ import random
 import pytest
 
 from kato_form.errors import InputError
-from kato_form.systems.loading import build_system
+from kato_form.input.loading import build_system
 
 H0 = "(p^2 + q^2)/2"
 TWO = "(p1^2 + q1^2 + p2^2 + q2^2)/2"

@@ -14,11 +14,11 @@ from sympy.physics.quantum.boson import BosonOp
 
 import kato_form
 from kato_form import InputError
+from kato_form.input.constants import parse_coefficient
+from kato_form.input.loading import build_operator, build_system
+from kato_form.jobs.job import Job
 from kato_form.operators import I, Scalar
 from kato_form.programs.request import Request
-from kato_form.results.job import Job
-from kato_form.systems.loading import build_operator, build_system
-from kato_form.systems.scalars import parse_coefficient
 
 DRIVEN = "w*ad*a + alpha*(conj(g)*a + g*ad)"
 WAYS = [

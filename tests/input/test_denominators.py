@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from kato_form.input.loading import build_system
+from kato_form.input.system_file import built_in_systems
 from kato_form.systems.denominators import small_denominator_warnings
-from kato_form.systems.loading import build_system
-from kato_form.systems.system_file import built_in_systems
 
 FERMI = "w*(p1^2 + q1^2)/2 + (p2^2 + q2^2)/2 + alpha*g*q1*q2^2"
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import sympy
 
+from kato_form.input.constants import parse_coefficient, parse_scalar
+from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import I, Monomial, Scalar
-from kato_form.systems.loading import build_operator, build_system
-from kato_form.systems.scalars import parse_coefficient, parse_scalar
 
 H0 = "(p^2 + q^2)/2"
 

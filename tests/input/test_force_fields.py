@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from kato_form.errors import InputError, KatoFormWarning
-from kato_form.systems.loading import build_system
+from kato_form.input.loading import build_system
 
 LOG = (Path(__file__).parent / "data" / "two-modes-g16.log").read_text()
 POTENTIAL = """3600*(p1^2 + q1^2)/2 + 900*(p2^2 + q2^2)/2

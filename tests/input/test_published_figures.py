@@ -7,8 +7,8 @@ import pytest
 from support import published
 
 from kato_form import block_diagonalize
+from kato_form.input.constants import parse_scalar
 from kato_form.operators import Scalar
-from kato_form.systems.scalars import parse_scalar
 
 
 def element(operator, final, initial):

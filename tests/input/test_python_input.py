@@ -4,15 +4,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import says
 import scipy.sparse
 import sympy
+from support import says
 from sympy.physics.quantum import Dagger, hbar
 from sympy.physics.quantum.boson import BosonOp
 
 from kato_form.errors import InputError
+from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import Entry, I, Scalar
-from kato_form.systems.loading import build_operator, build_system
 
 alpha, g, w = sympy.symbols("alpha g w")
 

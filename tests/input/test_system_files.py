@@ -6,12 +6,12 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support import says, cli, cli_error
+from support import cli, cli_error, says
 
 from kato_form.errors import InputError
+from kato_form.input.loading import build_system
+from kato_form.input.system_file import built_in_systems
 from kato_form.operators import Entry
-from kato_form.systems.loading import build_system
-from kato_form.systems.system_file import built_in_systems
 
 FILE = '''hamiltonian = """
 (p1² + q1²)/2 + w·(p2² + q2²)/2
@@ -134,7 +134,7 @@ def test_the_systems_command():
 
 def test_reading_text_needs_no_heavy_library():
     script = (
-        "import sys; from kato_form.systems.loading import build_system; build_system('water', 2);"
+        "import sys; from kato_form.input.loading import build_system; build_system('water', 2);"
         "print(sorted({'sympy', 'numpy', 'mpmath'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

@@ -8,9 +8,9 @@ import pytest
 import sympy
 
 from kato_form import InputError
+from kato_form.input.constants import parse_coefficient
 from kato_form.operators import I, Scalar
 from kato_form.scalars.evaluation import call
-from kato_form.systems.scalars import parse_coefficient
 
 HALF = Fraction(1, 2)
 VALUES = {"u": Fraction(7, 3), "w": Fraction(2, 5)}

@@ -21,13 +21,13 @@ from kato_form import block_diagonalize
 from kato_form.errors import InputError
 from kato_form.form.discovery import find_form
 from kato_form.form.settings import Settings
+from kato_form.input.constants import parse_coefficient
+from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.results.exports import FORMATS, export, export_series, is_abridged, result_latex
+from kato_form.printing.exports import FORMATS, export, export_series, is_abridged, result_latex
 from kato_form.results.result import Result
-from kato_form.results.spectroscopy import anharmonic_constants
 from kato_form.results.storage import load
-from kato_form.systems.loading import build_system
-from kato_form.systems.scalars import parse_coefficient
+from kato_form.spectroscopy import anharmonic_constants
 
 HERE = Path(__file__).parent
 NAMES = ["E", "N", "S", "lambda", "gamma", "g_1", "g1", "ω", "omega", "Γ", "Local", "id"]
@@ -124,7 +124,7 @@ def test_signs_of_sums_and_a_parameter_named_like_an_operator():
 
 def test_text_does_not_import_heavy_modules():
     program = (
-        "import sys; from kato_form.results import exports, storage;"
+        "import sys; import kato_form.printing.exports;"
         f"exports.export(storage.load({str(HERE / 'format-1-oscillator.json')!r}), 'text');"
         "print(sorted({'sympy', 'numpy', 'mpmath'} & set(sys.modules)))"
     )

@@ -7,11 +7,11 @@ import pytest
 from support import DATA
 
 from kato_form.errors import InputError
+from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, Entry, I, Monomial, Scalar, Series
 from kato_form.results.editing import truncated
 from kato_form.results.result import Result
 from kato_form.results.storage import load, system_from_json, system_to_json, to_json
-from kato_form.systems.loading import build_system
 
 HERE = Path(__file__).parent
 OSCILLATOR = HERE / "format-1-oscillator.json"

@@ -7,17 +7,16 @@ from random import Random
 import pytest
 from support import DATA, cli, cli_error
 
-from kato_form import block_diagonalize
-from kato_form.analysis import verification
-from kato_form.analysis.verification import states, verify
-from kato_form.analysis.verification.numbers import Graded, diagonal
-from kato_form.analysis.verification.spectrum import first_dissimilar_order, first_trace_mismatch
+from kato_form import block_diagonalize, verification
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_coefficient
+from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, I, Monomial, Series
 from kato_form.results.editing import truncated
 from kato_form.results.storage import load
-from kato_form.systems.loading import build_system
-from kato_form.systems.scalars import parse_coefficient
+from kato_form.verification import states, verify
+from kato_form.verification.numbers import Graded, diagonal
+from kato_form.verification.similarity import first_dissimilar_order, first_trace_mismatch
 
 TWO = "(p1^2 + {}*q1^2 + p2^2 + q2^2)/2 + alpha*({})"
 MATRIX = [[1, 2, "I", 1], [2, 0, 1, "sqrt(2)"], ["-I", 1, "g", 3], [1, "sqrt(2)", 3, -1]]

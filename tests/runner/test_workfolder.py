@@ -9,17 +9,17 @@ from toy_programs import eventually
 from kato_form import api
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.form.settings import Settings
-from kato_form.programs.request import Request
-from kato_form.results.job import Job
-from kato_form.results.storage import load
-from kato_form.results.workfolder import (
+from kato_form.input.loading import build_system
+from kato_form.jobs.job import Job
+from kato_form.jobs.workfolder import (
     check_workfolder,
     claim_workfolder,
     is_locked,
     open_workfolder,
     read_state,
 )
-from kato_form.systems.loading import build_system
+from kato_form.programs.request import Request
+from kato_form.results.storage import load
 
 H = "(p1^2 + q1^2)/2 + (p2^2 + 2*q2^2)/2 + alpha*q1^2*q2"
 

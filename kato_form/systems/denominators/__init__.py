@@ -6,11 +6,11 @@ small against the level spacing, so that a strong perturbation alone raises no a
 
 from __future__ import annotations
 
+from kato_form.input.resonances import spelled
+from kato_form.scalars.lattice import Vector
 from kato_form.systems.denominators.hazard import Hazard
 from kato_form.systems.denominators.matrices import matrix_hazards, merged_blocks
 from kato_form.systems.denominators.oscillators import oscillator_hazards
-from kato_form.systems.lattice import Vector
-from kato_form.systems.resonances import spelled
 from kato_form.systems.system import System
 
 # The coupling over the denominator at which to warn: if the run divides by it, and if not yet.

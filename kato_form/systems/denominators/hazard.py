@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.systems.lattice import Vector
+from kato_form.scalars.lattice import Vector
 
 # A denominator is small below this share of the level spacing.
 CLOSE = 0.1

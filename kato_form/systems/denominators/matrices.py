@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from kato_form.scalars.lattice import Vector
 from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
-from kato_form.systems.lattice import Vector
 from kato_form.systems.system import System
 
 # Two levels with no neighbours have no spacing to compare with.

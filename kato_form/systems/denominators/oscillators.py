@@ -10,10 +10,10 @@ from itertools import combinations_with_replacement
 from math import perm, prod, sqrt
 from operator import add, mul, sub
 
+from kato_form.input.resonances import detuning
 from kato_form.operators import AnyOperator, Monomial, Scalar
+from kato_form.scalars.lattice import Vector
 from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
-from kato_form.systems.lattice import Vector
-from kato_form.systems.resonances import detuning
 from kato_form.systems.system import System
 
 _MOST_SECOND_ORDER_CANDIDATES = 100

@@ -1,0 +1,1 @@
+"""Expressions, system files, SymPy, matrices and force fields, read into one checked System."""

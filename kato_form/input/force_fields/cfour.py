@@ -1,0 +1,152 @@
+"""The force field in the folder of a CFOUR anharmonic run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from kato_form.errors import InputError
+from kato_form.input.force_fields.field import (
+    Axis,
+    ForceField,
+    Indices,
+    check_frequency,
+    fortran_number,
+)
+from kato_form.input.limits import MAX_FORCE_FIELD_BYTES
+from kato_form.input.text_files import read_text
+from kato_form.operators import Scalar
+
+_FILES = ("quadratic", "cubic", "quartic")
+_AXIS_TITLE = re.compile(r"\s*Coriolis\s+Zeta\s+matrix\s+for\s+IXYZ=\s*([123])")
+_EQUILIBRIUM = re.compile(
+    r"B-B0 SHIFTS[^\n]*\(CM-1\)(?:[^\n]*\n){1,8}?\s*Be +(\S+) +(\S+) +(\S+)", re.IGNORECASE
+)
+# Copies of a constant disagree badly when they differ by 1 cm⁻¹ and by 2% of its size.
+_ABSOLUTE_NOISE, _RELATIVE_NOISE = 1.0, 0.02
+
+
+def is_cfour_file(path: Path) -> bool:
+    return path.name in _FILES and path.is_file()
+
+
+def read_cfour(folder: Path, coriolis: bool) -> ForceField:
+    if missing := [name for name in _FILES if not (folder / name).is_file()]:
+        raise InputError(
+            f"{folder} lacks the file {missing[0]}: a CFOUR folder holds quadratic, "
+            "cubic and quartic. For Gaussian, name the log itself"
+        )
+    listed: dict[int, Scalar] = {}
+    for (number,), value, where in _rows(folder / "quadratic", 1):
+        check_frequency(value, number, len(listed), where)
+        if listed.setdefault(number, value) is not value:
+            raise InputError(f"{where}: mode {number} is listed twice")
+    numbers = sorted(listed)
+    if gaps := [n + 1 for n in numbers[:-1] if n + 1 not in listed]:
+        raise InputError(f"{folder / 'quadratic'} gives no frequency for mode {gaps[0]}")
+    modes = {number: k for k, number in enumerate(numbers)}
+    field = ForceField([listed[number] for number in numbers], {}, {})
+    field.notes.append(f"Mode 1 is CFOUR's mode {numbers[0]}, and so on.")
+    field.cubic = _averaged(folder / "cubic", 3, modes, field)
+    field.quartic = _averaged(folder / "quartic", 4, modes, field)
+    if coriolis and (zetas := _zetas(folder, modes)) is not None:
+        if constants := _rotational_constants(folder):
+            field.axes = [Axis(*pair) for pair in zip(constants, zetas, strict=True)]
+        else:
+            field.warn(
+                f"{folder} has Coriolis couplings but no rotational constants. To include them, "
+                "put CFOUR's output there, named out or *.out."
+            )
+    return field
+
+
+def _rows(path: Path, rank: int) -> Iterator[tuple[Indices, Scalar, str]]:
+    lines = _lines(path)
+    if not lines:
+        raise InputError(f"{path} is empty")
+    for line, where in lines:
+        yield *_row(line, rank, where), where
+
+
+def _lines(path: Path) -> list[tuple[str, str]]:
+    lines = enumerate(read_text(path, MAX_FORCE_FIELD_BYTES).split("\n"), 1)
+    return [(line, f"{path}, line {number}") for number, line in lines if line.strip()]
+
+
+def _row(line: str, rank: int, where: str) -> tuple[Indices, Scalar]:
+    *indices, value = line.split()
+    if len(indices) != rank or not all(re.fullmatch("[0-9]{1,4}", word) for word in indices):
+        wanted = f"{rank} whole numbers" if rank > 1 else "the number of a mode"
+        raise InputError(f"{where}: expected {wanted} and then a value: {line.strip()[:70]}")
+    return tuple(map(int, indices)), fortran_number(value, where)
+
+
+def _averaged(
+    path: Path, rank: int, modes: Mapping[int, int], field: ForceField
+) -> dict[Indices, Scalar]:
+    """A constant may come several times, from different finite differences."""
+    copies: dict[Indices, list[Scalar]] = {}
+    for numbers, value, where in _rows(path, rank):
+        if unknown := [number for number in numbers if number not in modes]:
+            raise InputError(f"{where}: mode {unknown[0]} has no frequency in the file quadratic")
+        copies.setdefault(tuple(sorted(numbers)), []).append(value)
+    ranges = []
+    for numbers, values in copies.items():
+        low, high = (float(pick(value.rational for value in values)) for pick in (min, max))
+        if high - low > max(_ABSOLUTE_NOISE, _RELATIVE_NOISE * max(-low, high)):
+            ranges.append((high - low, low, high, numbers))
+    if ranges:
+        _, low, high, numbers = max(ranges)
+        field.warn(
+            f"In {path}, the copies of {len(ranges)} constant{'s' * (len(ranges) > 1)} disagree. "
+            f"The worst, {' '.join(map(str, numbers))}, runs from {low:.6g} to {high:.6g} cm-1. "
+            "The mean is used: check the step size and convergence of the run."
+        )
+    return {
+        tuple(modes[number] for number in numbers): Scalar.sum(values) / len(values)
+        for numbers, values in copies.items()
+    }
+
+
+def _zetas(folder: Path, modes: Mapping[int, int]) -> list[dict[Indices, Scalar]] | None:
+    """From `corioliszeta`, with a title for each axis, or `coriolis`, with the axis in each row."""
+    rows = []
+    if (path := folder / "corioliszeta").is_file():
+        axis = 0
+        for line, where in _lines(path):
+            if title := _AXIS_TITLE.match(line):
+                axis = int(title[1])
+            else:
+                pair, value = _row(line, 2, where)
+                rows.append(((axis, *pair), value, where))
+    elif (path := folder / "coriolis").is_file():
+        rows = list(_rows(path, 3))
+    else:
+        return None
+    zetas: list[dict[Indices, Scalar]] = [{}, {}, {}]
+    for (axis, i, j), value, where in rows:
+        if not 1 <= axis <= 3 or max(i, j) > max(modes):
+            raise InputError(f"{where}: this axis or mode does not belong to the force field")
+        # Lower numbers are translations and rotations.
+        if i != j and min(i, j) in modes:
+            zetas[axis - 1][modes[max(i, j)], modes[min(i, j)]] = value if i > j else -value
+    if any(len(zeta) < len(modes) * (len(modes) - 1) // 2 for zeta in zetas):
+        raise InputError(f"{path} is incomplete: mend it, or run with --no-coriolis")
+    return zetas
+
+
+def _rotational_constants(folder: Path) -> list[Scalar] | None:
+    """The row Be of CFOUR's output, about X, Y and Z."""
+    found: dict[tuple[str, ...], Path] = {}
+    for path in sorted(folder.iterdir()):
+        if (path.suffix in (".out", ".log") or path.name.startswith("out")) and path.is_file():
+            text = read_text(path, MAX_FORCE_FIELD_BYTES, strict=False)
+            if rows := _EQUILIBRIUM.findall(text):
+                found[rows[-1]] = path
+    if len(found) > 1:
+        raise InputError(
+            f"{' and '.join(map(str, found.values()))} give different rotational constants: "
+            "keep only the output of this run in the folder"
+        )
+    return next(([fortran_number(w, str(path)) for w in row] for row, path in found.items()), None)

@@ -1,0 +1,192 @@
+"""The way in: any kind of input becomes one validated System."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from kato_form.errors import InputError
+from kato_form.input import matrices
+from kato_form.input.conversion import to_tree
+from kato_form.input.expressions import oscillator_operator, parameter_names
+from kato_form.input.limits import MAX_ORDER
+from kato_form.input.parameters import Parameters
+from kato_form.input.resonances import (
+    check_no_hidden_resonance,
+    declared_resonances,
+    resonance_notes,
+)
+from kato_form.input.sources import Options, read_source
+from kato_form.input.system_file import built_in_systems, exists
+from kato_form.input.tokens import plain_name
+from kato_form.operators import Operator, Series
+from kato_form.systems.positivity import assuming, quantities
+from kato_form.systems.system import System
+
+
+def build_system(
+    source: object,
+    order: int,
+    *,
+    kind: str = "auto",
+    parameters: Mapping[str, object] | None = None,
+    observables: Mapping[str, object] | None = None,
+    integrals: Mapping[str, object] | None = None,
+    uniqueness: object = None,
+    resonances: Iterable[object] = (),
+    blocks: Sequence[int] | str | None = None,
+    classical: bool = False,
+    coriolis: bool = True,
+) -> System:
+    """Read, expand and check a problem. The arguments add to what a system file says.
+
+    `kind` is "system" for a built-in name or a TOML file, "hamiltonian" for an expression, or
+    "force-field" for a Gaussian log or a CFOUR folder. "auto" tells these apart, and also takes a
+    SymPy expression, a sequence (H0, H1, ...) of matrices, or a System.
+    """
+    if isinstance(order, bool) or not isinstance(order, numbers.Integral):
+        raise InputError(f"the order must be a whole number, not {order!r}")
+    if not 0 <= order <= MAX_ORDER:
+        raise InputError(f"the order must be from 0 to {MAX_ORDER}, not {order}")
+    given = {plain_name(str(k)): value for k, value in _table(parameters, "parameters").items()}
+    options = Options(int(order), given, classical, coriolis)
+    system, values, extras = read_source(source, _kind(source) if kind == "auto" else kind, options)
+    system = _with_structure(
+        system,
+        [extras.get("resonances", ()), () if resonances is None else resonances],
+        extras.get("blocks") if blocks is None else blocks,
+    )
+    system = _with_operators(
+        system,
+        values,
+        {**extras.get("observables", {}), **_table(observables, "observables")},
+        {**extras.get("integrals", {}), **_table(integrals, "integrals")},
+        extras.get("uniqueness") if uniqueness is None else uniqueness,
+    )
+    values.check_all_used()
+    system = _noted(assuming(system, quantities(system) | values.positive), values.notes())
+    recorded: Any = system.source.get("parameters", {})
+    record = {**system.source, "parameters": {**recorded, **values.record()}}
+    # Not all of `values.complex`: a classical amplitude may be a complex symbol too.
+    complex_names = {*system.complex_parameters, *(values.complex & values.seen)}
+    return replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
+
+
+def build_operator(system: System, source: object, *, what: str = "operator") -> Series:
+    """Any operator on a system, read with its mode scaling, parameter values and units."""
+    recorded: Any = system.source.get("parameters", {})
+    return _operator(system, source, what, Parameters(recorded, system))
+
+
+def _kind(source: object) -> str:
+    if isinstance(source, System):
+        return "ready"
+    if isinstance(source, list | tuple) or getattr(source, "ndim", 0) == 3:
+        return "matrices"
+    if not isinstance(source, str | os.PathLike):
+        return "hamiltonian"
+    text = os.fspath(source)
+    path = Path(text)
+    if isinstance(source, str) and re.fullmatch(r"[\w-]+", text) and not path.is_dir():
+        return "system"
+    if path.suffix.lower() == ".toml":
+        return "system"
+    if exists(path) and text.strip():
+        return "system" if source in built_in_systems() else "force-field"
+    is_path = isinstance(source, os.PathLike) or path.suffix.lower() in (".log", ".out")
+    return "force-field" if is_path else "hamiltonian"
+
+
+def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"{what} must be a dictionary by name, not {repr(given)[:60]}")
+    return given or {}
+
+
+def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
+    """Add what decides the blocks: resonances for oscillators, labels for matrices."""
+    if system.is_matrix:
+        if any(list(group) for group in resonances):
+            raise InputError("resonances are for oscillators: for a matrix, give blocks")
+        labels = matrices.checked_blocks(
+            system.blocks if blocks is None else blocks, system.energies
+        )
+        return replace(system, blocks=labels)
+    if blocks is not None:
+        raise InputError("blocks are for matrices: for oscillators, give --resonance")
+    check_no_hidden_resonance(system.frequencies)
+    shifts = [shift for group in resonances for shift in declared_resonances(group, system.size)]
+    system = replace(
+        system, resonances=declared_resonances([*system.resonances, *shifts], system.size)
+    )
+    return _noted(system, resonance_notes(system))
+
+
+def _with_operators(
+    system: System,
+    values: Parameters,
+    observables: Mapping[str, object],
+    integrals: Mapping[str, object],
+    uniqueness: object,
+) -> System:
+    def read(table: Mapping[str, object], noun: str) -> dict[str, Series]:
+        for name in table:
+            if not isinstance(name, str) or not name.isidentifier():
+                raise InputError(
+                    f"{name!r} cannot name an {noun}: use letters, digits and _, a letter first"
+                )
+        return {k: _operator(system, v, f"{noun} {k}", values) for k, v in table.items()}
+
+    before = set(values.seen)
+    extended = replace(
+        system,
+        observables={**system.observables, **read(observables, "observable")},
+        integrals={**system.integrals, **read(integrals, "integral")},
+        uniqueness=system.uniqueness
+        if uniqueness is None
+        else _operator(system, uniqueness, "the uniqueness operator", values, hermitian=True),
+    )
+    new = values.seen - before - parameter_names(system) - values.values.keys() - {"I", "pi"}
+    note = f"Read as parameters, though the Hamiltonian has none such: {', '.join(sorted(new))}."
+    return _noted(extended, [note] if new else [])
+
+
+def _noted(system: System, notes: Iterable[str]) -> System:
+    return replace(system, notes=tuple(dict.fromkeys((*system.notes, *notes))))
+
+
+def _operator(
+    system: System, source: object, label: str, values: Parameters, *, hermitian: bool = False
+) -> Series:
+    if isinstance(source, Operator | Series):
+        series = _ready_operator(system, source, label, values)
+    elif system.is_matrix:
+        series = matrices.matrix_operator(system, source, label, values)
+    else:
+        return oscillator_operator(system, to_tree(source, label), values, hermitian=hermitian)
+    if hermitian and system.is_matrix:
+        return Series(matrices.hermitian(x, source, label, values.remarks) for x in series)
+    for k, operator in enumerate(series) if hermitian else ():
+        if operator != operator.dagger():
+            raise InputError(f"{label} is not Hermitian at order {k}")
+    return series
+
+
+def _ready_operator(system: System, source: Any, label: str, values: Parameters) -> Series:
+    order = system.hamiltonian.order
+    if isinstance(source, Series) and source.order < order:
+        raise InputError(f"{label} is known to order {source.order}, but order {order} is needed")
+    series = matrices.padded(source if isinstance(source, Series) else [source], order)
+    for operator in series:
+        if type(operator) is not type(system.hamiltonian[0]) or operator.size != system.size:
+            raise InputError(f"{label} acts on another space than the Hamiltonian")
+        for term in operator.terms if system.classical else ():
+            if 2 * term.hbar != term.degree * system.hbar_power:
+                raise InputError(f"{label} is not classical: check its powers of hbar")
+    values.adopt(series, label)
+    return series.subs(values.values) if series.parameters & values.values.keys() else series

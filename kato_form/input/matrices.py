@@ -1,0 +1,226 @@
+"""Systems in the energy representation: finite Hermitian matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations
+from numbers import Number
+from typing import Any
+
+from kato_form.errors import InputError
+from kato_form.input.conversion import to_tree
+from kato_form.input.expressions import hamiltonian_part, parameter_names
+from kato_form.input.grammar import parse, parse_rows
+from kato_form.input.limits import MAX_MATRIX_SIZE
+from kato_form.input.parameters import Parameters
+from kato_form.input.resonances import integers
+from kato_form.input.tree import Node
+from kato_form.operators import Entry, MatrixOperator, Scalar, Series
+from kato_form.scalars.numerics import is_opaque, sample
+from kato_form.systems.system import System
+
+
+def matrix_system(
+    name: str, matrices: Sequence[object], order: int, parameters: Parameters, where: str = ""
+) -> System:
+    """H0 + α·matrices[1] + …, where H0 is a diagonal matrix or a list of energies."""
+    if len(matrices) < 2:
+        raise InputError("a system of matrices needs H0 and a perturbation: give (H0, H1)")
+    parameters.declare(
+        (
+            tree
+            for k, matrix in enumerate(matrices)
+            for tree in _entry_trees(matrix, f"{where}H{k}")
+        ),
+        whole=True,
+    )
+    unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
+    operators = [unperturbed]
+    for k, matrix in enumerate(matrices[1:], 1):
+        label = f"{where}perturbation" if where and k == 1 else f"{where}H{k}"
+        read = _matrix(matrix, unperturbed.size, label, parameters)
+        operators.append(hermitian(read, matrix, label, parameters.remarks))
+    source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
+    later = tuple(operators[order + 1 :])
+    return System(name, padded(operators, order), later_orders=later, source=source)
+
+
+def matrix_operator(system: System, source: object, label: str, parameters: Parameters) -> Series:
+    """A matrix, or one of the names H, H0, H1, ..."""
+    if isinstance(source, str) and not source.lstrip().startswith("["):
+        tree = parse(source, label)
+        taken = tree.value in parameter_names(system)
+        if taken or (part := hamiltonian_part(system, tree)) is None:
+            raise tree.error(
+                "for a system of matrices, write an operator as [[0, 1], [1, 0]], or as one of "
+                "H, H0, H1, ..."
+            )
+        return padded(part, system.hamiltonian.order)
+    parameters.declare(_entry_trees(source, label))
+    return padded([_matrix(source, system.size, label, parameters)], system.hamiltonian.order)
+
+
+def padded(operators: Iterable[Any], order: int) -> Series:
+    """A series of exactly this order, from all the orders of a polynomial in α."""
+    known = list(operators)[: order + 1]
+    zero = type(known[0])(known[0].size)
+    return Series([*known, *[zero] * (order + 1 - len(known))])
+
+
+def hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
+    """The matrix, made Hermitian if rounding alone keeps it from that."""
+    mirrored = matrix.dagger()
+    if mirrored == matrix:
+        return matrix
+    rounding = _rounding(matrix, source)
+    for (row, column), gap in (matrix - mirrored).terms.items():
+        if gap.parameters or abs(complex(gap)) > rounding:
+            value = matrix.terms.get(Entry(row, column), Scalar(0))
+            found = f"{label} is not Hermitian: entry [{row}][{column}] is {value}"
+            raise InputError(
+                f"{found}, which is not real"
+                if row == column
+                else f"{found}, so entry [{column}][{row}] must be {value.conjugate()}, but it is "
+                f"{(value - gap).conjugate()} (rows and columns count from 0)"
+            )
+    notes.append(f"{label} was Hermitian only to rounding, so (M + M†)/2 is used.")
+    return (matrix + mirrored) / 2
+
+
+def _rounding(matrix: Any, source: object) -> float:
+    """What floating-point products leave of an entry that should be zero."""
+    is_single = getattr(getattr(source, "dtype", None), "char", "d") in "fF"
+    sizes = (abs(complex(value)) for value in matrix.terms.values() if not value.parameters)
+    return max(sizes, default=0) * (1e-5 if is_single else 1e-13)
+
+
+def checked_blocks(blocks: object, energies: Sequence[Scalar]) -> tuple[int, ...] | None:
+    """The labels of the blocks, such that no denominator between two blocks is zero."""
+    labels = None if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
+    if labels is not None and len(labels) != len(energies):
+        raise InputError(
+            f"blocks needs one label for each of the {len(energies)} states, but has {len(labels)}"
+        )
+    first: dict[Scalar, int] = {}
+    for row, energy in enumerate(energies):
+        other = first.setdefault(energy, row)
+        if labels and labels[other] != labels[row]:
+            raise InputError(
+                f"states {other} and {row} have the same energy, {energy}, but lie in different "
+                "blocks: give them the same label"
+            )
+    if any(map(is_opaque, first)):
+        balls = {row: sample(energy) for energy, row in first.items()}
+        for j, k in combinations(balls, 2):
+            if balls[j].overlaps(balls[k]):
+                raise InputError(
+                    f"states {j} and {k} have the same energy, written in two ways: {energies[j]} "
+                    f"and {energies[k]}. Write them alike"
+                )
+    return labels
+
+
+def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOperator:
+    if isinstance(source, MatrixOperator):
+        matrix = _matrix(source, source.size, label, parameters)
+    else:
+        rows = _listed(source, label)
+        if not 0 < len(rows) <= MAX_MATRIX_SIZE:
+            raise InputError(f"{label} has {len(rows)} states: give 1 to {MAX_MATRIX_SIZE}")
+        if all(_is_row(row) and len(row) == 1 for row in rows):
+            rows = [row[0] for row in rows]
+        if any(map(_is_row, rows)):
+            matrix = _matrix(rows, len(rows), label, parameters)
+        else:
+            values = (_entry(v, f"{label}[{k}]", parameters) for k, v in enumerate(rows))
+            matrix = MatrixOperator(len(rows), {Entry(k, k): v for k, v in enumerate(values)})
+    diagonal = {key: value.real for key, value in matrix.terms.items() if key.row == key.column}
+    cleaned = MatrixOperator(matrix.size, diagonal)
+    if cleaned == matrix:
+        return matrix
+    rounding = _rounding(matrix, source)
+    for (row, column), excess in (matrix - cleaned).terms.items():
+        if excess.parameters or abs(complex(excess)) > rounding:
+            value = matrix.terms[Entry(row, column)]
+            raise InputError(
+                f"{label}: the energy of state {row} is {value}, which is not real"
+                if row == column
+                else f"{label} must be diagonal, but entry [{row}][{column}] is {value}: go over "
+                "to its eigenbasis, or move that entry to the perturbation"
+            )
+    parameters.remarks.append(
+        f"{label} was diagonal only to rounding, so its real diagonal is used."
+    )
+    return cleaned
+
+
+def _matrix(source: object, size: int, label: str, parameters: Parameters) -> MatrixOperator:
+    if isinstance(source, MatrixOperator):
+        if source.size != size:
+            raise InputError(f"{label} has {source.size} rows, but there are {size} states")
+        parameters.adopt(source, label)
+        return source.subs(parameters.values)
+    rows = parse_rows(source, label) if isinstance(source, str) else _listed(source, label)
+    if len(rows) != size:
+        raise InputError(f"{label} has {len(rows)} rows, but there are {size} states")
+    terms = {}
+    for j, row in enumerate(rows):
+        if not _is_row(row):
+            raise InputError(f"{label}: row {j} must be a list, as in [[0, 1], [1, 0]]")
+        if len(row) != size:
+            fault = (
+                f"[{j}][{len(row)}] is missing" if len(row) < size else f"[{j}][{size}] is extra"
+            )
+            raise InputError(
+                f"{label}: row {j} has {len(row)} entries, not {size}, so entry {fault} "
+                "(rows and columns count from 0)"
+            )
+        for k, value in enumerate(row):
+            if not isinstance(value, Number) or isinstance(value, bool) or value:
+                terms[Entry(j, k)] = _entry(value, f"{label}[{j}][{k}]", parameters)
+    return MatrixOperator(size, terms)
+
+
+def _entry(value: object, label: str, parameters: Parameters) -> Scalar:
+    tree = to_tree(value, label)
+    if alpha := tree.names().get("alpha"):
+        raise alpha.error("leave alpha out of the entries: it multiplies the whole perturbation")
+    return parameters.scalar(tree)
+
+
+def _entry_trees(source: Any, label: str, depth: int = 0) -> Iterator[Node]:
+    """The symbolic entries, for a first look. Faults are left to the reading proper."""
+    if isinstance(source, Number) or getattr(getattr(source, "dtype", 0), "kind", "O") in "biufc":
+        return
+    with suppress(InputError):
+        if isinstance(source, MatrixOperator):
+            yield from (to_tree(v, label) for v in source.terms.values() if v.complex_parameters)
+        elif isinstance(source, str) and not depth:
+            yield from (entry for row in parse_rows(source, label) for entry in row)
+        elif not depth or (depth == 1 and _is_row(source)):
+            for k, part in enumerate(_listed(source, label)):
+                yield from _entry_trees(part, f"{label}[{k}]", depth + 1)
+        else:
+            yield to_tree(source, label)
+
+
+def _is_row(value: object) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+def _listed(source: Any, label: str) -> list[Any]:
+    """The rows of a list, or of a SymPy, NumPy, SciPy or QuTiP matrix."""
+    for densify in ("toarray", "full"):
+        if hasattr(source, densify):
+            if max(source.shape) > MAX_MATRIX_SIZE:
+                raise InputError(f"{label} is too large: the limit is {MAX_MATRIX_SIZE} states")
+            source = getattr(source, densify)()
+    if hasattr(source, "dtype") and source.ndim:
+        # tolist() would widen a float32, and 0.1 would no longer print as 0.1.
+        return list(source.__array__())
+    if hasattr(source, "tolist"):
+        source = source.tolist()
+    if isinstance(source, str | Mapping) or not isinstance(source, Sequence):
+        raise InputError(f"{label} must be a matrix or a list, not {repr(source)[:60]}")
+    return list(source)

@@ -1,0 +1,296 @@
+"""Evaluate a syntax tree as a series in α, and find the term that is to blame for a fault."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from math import ceil
+
+from kato_form.errors import InputError
+from kato_form.input.constants import rational_exponent, scalar_value
+from kato_form.input.expansion import Arithmetic, Expansion, Exponent, TooShallowError, total
+from kato_form.input.limits import MAX_ORDER
+from kato_form.input.names import Generator, Modes
+from kato_form.input.parameters import Parameters
+from kato_form.input.polynomials import Algebra, Polynomial, Word, collected
+from kato_form.input.tree import Node, PlacedError
+from kato_form.operators import I, Scalar
+from kato_form.scalars.roots import taken_positive
+
+Orders = dict[Exponent, Polynomial]
+_ATTEMPTS = 12
+_DEEPEST_CANCELLATION = 30
+
+
+class _NoLeadingTermError(PlacedError):
+    """Worth another attempt, at a greater depth."""
+
+
+@dataclass
+class Reader:
+    """With `by_degree`, a term of degree d counts as order d − 2.
+
+    `scales` relate q and p to a and a† in the modes whose generators are a and a†.
+    """
+
+    modes: Modes
+    algebra: Algebra
+    parameters: Parameters
+    scales: Sequence[Scalar]
+    by_degree: bool = False
+    named: Mapping[str, Expansion] = field(default_factory=dict)
+    dropped_quantum_terms: bool = False
+    _leaves: dict[tuple[str, str], Expansion] = field(default_factory=dict)
+
+    def orders(self, tree: Node, order: int) -> Orders:
+        """Every term below α**(order + 1)."""
+        offset = 2 * self.by_degree
+        depth = needed = order + 1 + offset
+        failure = tree.error(f"this cannot be expanded as far as order {order}")
+        for attempt in range(_ATTEMPTS):
+            try:
+                series = self._value(tree, Arithmetic(self.algebra, depth))
+            except _NoLeadingTermError as error:
+                if depth > 2 * needed + _DEEPEST_CANCELLATION:
+                    raise
+                failure, depth = error, depth + max(4, depth // 2)
+                continue
+            if series.known >= needed:
+                terms = {k - offset: part for k, part in series.terms.items() if k < needed}
+                if self.by_degree and (constant := terms.pop(-2, None)):
+                    terms[0] = collected([*constant.items(), *terms.get(0, {}).items()])
+                return self._classical_limit(terms) if self.algebra.classical else terms
+            depth += ceil(needed - series.known) << attempt
+            if depth > 4 * MAX_ORDER:
+                break
+        raise failure
+
+    def checked(self, tree: Node, order: int, *, hermitian: bool) -> list[Polynomial]:
+        """The orders from 0 on, after the checks that hold for any operator."""
+        orders = self.orders(tree, order)
+        for exponent, part in sorted(orders.items()):
+            if fault := self._fault(exponent, part):
+                raise self.culprit(tree, exponent, fault[0]).error(fault[1])
+            if hermitian and (defect := self._skew_part(part)):
+                word = max(defect, key=lambda word: word.degree)
+                hint = " (the imaginary unit is I)" * ("i" in self.parameters.seen)
+                if names := ", ".join(sorted(defect[word].complex_parameters)):
+                    hint += f" (complex: {names})"
+                raise self.culprit(tree, exponent, word, self._skew_part).error(
+                    f"this term is not Hermitian{hint}. Products keep their order, so add its "
+                    "conjugate, as in (q*p + p*q)/2 or ad^2*a + ad*a^2"
+                )
+        return [orders.get(k, {}) for k in range(order + 1)]
+
+    def entries(self, tree: Node) -> dict[str, str]:
+        """For each order at which a written term first enters, the text of one such term."""
+        found: dict[Fraction, str] = {}
+        for order, node in self._entries(tree).items():
+            text = node.place.text
+            shown = text[node.place.start : node.place.end] if isinstance(text, str) else str(text)
+            found[order - 2 * self.by_degree] = " ".join(shown.split())[:60]
+        return {str(ceil(order)): found[order] for order in sorted(found) if order > 0}
+
+    def _entries(self, node: Node) -> dict[Fraction, Node]:
+        """The powers of α in a tree, with a function cut after the square of its argument."""
+        if not node.children:
+            if node.kind == "number" or self.modes.generator(node) or node.value == "alpha":
+                counts = node.value == "alpha" or (self.by_degree and node.kind != "number")
+                return {Fraction(counts): node} if node.kind != "number" or node.value else {}
+            return {Fraction(0): node} if self.parameters.values.get(node.value, 1) else {}
+        operands = node.children[:1] if node.kind == "power" else node.children
+        parts = [self._entries(child) for child in operands]
+        if node.kind == "sum":
+            return {order: term for part in reversed(parts) for order, term in part.items()}
+        first, orders = parts[0], {Fraction(0)}
+        if node.kind in ("power", "inverse", "call"):
+            exponent = self._exponent(node.children[1]) if node.kind == "power" else Fraction(-1)
+            lowest = Fraction(0) if node.kind == "call" else min(first, default=Fraction(0))
+            steps = exponent if exponent > 0 and exponent.denominator == 1 else 2
+            rises = {k * (order - lowest) for order in first for k in (1, steps)}
+            return dict.fromkeys({lowest * exponent + rise for rise in orders | rises}, node)
+        for part in parts:
+            orders = {order + more for order in orders for more in part}
+        return dict.fromkeys(orders, node)
+
+    def culprit(
+        self,
+        tree: Node,
+        exponent: Exponent,
+        word: Word,
+        view: Callable[[Polynomial], Polynomial] = dict,
+    ) -> Node:
+        """The smallest summand that puts `word` at α**exponent, or into the `view` of that."""
+        for summand, whole in _summands(tree):
+            try:
+                orders = self.orders(whole, max(0, ceil(exponent)))
+            except InputError:
+                continue
+            if word in view(orders.get(exponent, {})):
+                inner = self.culprit(whole, exponent, word, view)
+                return summand if inner is whole else inner
+        return tree
+
+    def _fault(self, exponent: Exponent, part: Polynomial) -> tuple[Word, str] | None:
+        word = max(part, key=lambda word: word.degree, default=None)
+        if word and exponent < 0 and self.by_degree:
+            return word, LINEAR_TERM
+        if word and exponent < 0:
+            cure = "" if word.degree else ": cancel it, as in (1 - cos(sqrt(alpha)*q))/alpha"
+            return word, f"this leaves a negative power of alpha, alpha^({exponent}){cure}"
+        if word and exponent != int(exponent):
+            return word, (
+                f"this leaves the fractional power alpha^({exponent}): write "
+                f"alpha^{exponent.denominator} in place of alpha throughout"
+            )
+        for word in part if self.algebra.classical and self.algebra.has_hbar else ():
+            if self._excess_hbar(word) < 0:
+                return word, (
+                    "this term has no classical limit: each ladder operator needs a factor "
+                    "sqrt(hbar) beside it, as in hbar*ad*a"
+                )
+        return None
+
+    def _skew_part(self, part: Polynomial) -> Polynomial:
+        adjoint = self.algebra.adjoint(part)
+        if adjoint == part:
+            return {}
+        return collected([*part.items(), *((word, -value) for word, value in adjoint.items())])
+
+    def _excess_hbar(self, word: Word) -> int:
+        modes = zip(self.algebra.ladder, word.left, word.right, strict=True)
+        return word.half_hbar - sum(m + n for ladder, m, n in modes if ladder)
+
+    def _classical_limit(self, orders: Orders) -> Orders:
+        limit = {
+            k: {word: value for word, value in part.items() if self._excess_hbar(word) <= 0}
+            for k, part in orders.items()
+        }
+        self.dropped_quantum_terms |= limit != orders
+        return limit
+
+    def _value(self, node: Node, arithmetic: Arithmetic) -> Expansion:
+        if node.kind == "number":
+            return arithmetic.term(node.value)
+        if not node.children:
+            key = node.kind, node.value
+            if key not in self._leaves:
+                self._leaves[key] = self._leaf(node, arithmetic)
+            return self._leaves[key]
+        operands = node.children[:1] if node.kind == "power" else node.children
+        values = [self._value(child, arithmetic) for child in operands]
+        with node.blamed():
+            try:
+                return self._combined(node, values, arithmetic)
+            except TooShallowError as error:
+                raise _NoLeadingTermError(str(node.error(str(error)))) from None
+
+    def _combined(self, node: Node, values: list[Expansion], arithmetic: Arithmetic) -> Expansion:
+        first = values[0]
+        match node.kind:
+            case "sum":
+                return total(values)
+            case "product":
+                if node.value and not self.algebra.classical:
+                    self._check_order_is_known(node)
+                return reduce(arithmetic.product, values)
+            case "negative":
+                return first.negated()
+            case "inverse":
+                return arithmetic.power(first, Fraction(-1))
+            case "call":
+                return arithmetic.function(node.value, first)
+            case "dagger":
+                inner = node.children[0]
+                # SymPy conjugates parameters by itself, but a typed b† means another mode.
+                typed = inner.kind == "name" and isinstance(inner.place.text, str)
+                if typed and inner.value in self.parameters.complex & self.parameters.seen:
+                    raise InputError(f"{inner.value} is a parameter: write conj({inner.value})")
+                if typed and inner.value in self.parameters.seen - {"I"}:
+                    raise InputError(
+                        f"{inner.value} is a real parameter: ladder operators are a, or a1, a2, ..."
+                    )
+                return arithmetic.adjoint(first)
+            case "conjugate":
+                if node.names().keys() & self.named.keys():
+                    raise InputError(CONJUGATED_OPERATOR)
+                return arithmetic.adjoint(first)
+        exponent = self._exponent(node.children[1])
+        result = arithmetic.power(first, exponent)
+        if exponent.denominator != 1 and first.terms:
+            for value in first.terms[min(first.terms)].values():
+                self.parameters.positive |= taken_positive(value)
+        return result
+
+    def _exponent(self, node: Node) -> Fraction:
+        def lookup(name: Node) -> Scalar:
+            if self.modes.generator(name) or name.value == "alpha":
+                raise name.error(f"{name.value} cannot stand in an exponent: write exp(...)")
+            return self.parameters(name)
+
+        return rational_exponent(node, scalar_value(node, lookup))
+
+    def _leaf(self, node: Node, arithmetic: Arithmetic) -> Expansion:
+        if generator := self.modes.generator(node):
+            if node.domain == "complex" and not generator.is_ladder:
+                raise node.error(f"{node.value} is a Hermitian operator, and cannot be complex")
+            return Expansion({int(self.by_degree): self._generator(generator)})
+        if node.value in self.named:
+            return self.named[node.value]
+        if node.value == "alpha":
+            return arithmetic.term(Scalar(1), exponent=1)
+        if node.value == "hbar":
+            return arithmetic.term(Scalar(1), self.algebra.word(2))
+        return arithmetic.term(self.parameters(node))
+
+    def _generator(self, generator: Generator) -> Polynomial:
+        letter, mode = generator
+        word = self.algebra.word
+        if generator.is_ladder or not self.algebra.ladder[mode]:
+            value = -I if letter == "p" else Scalar(1)
+            return {word(left=mode) if letter in ("q", "ad") else word(right=mode): value}
+        scale = self.scales[mode] if letter == "q" else 1 / self.scales[mode]
+        size = (scale / 2) ** Fraction(1, 2)
+        up, down = (size, size) if letter == "q" else (I * size, -I * size)
+        return {word(1, left=mode): up, word(1, right=mode): down}
+
+    def _check_order_is_known(self, product: Node) -> None:
+        """SymPy sorts commuting symbols, so the order that its user wrote is lost."""
+        used = [self.modes.used(factor) for factor in product.children]
+        for j, k in combinations(range(len(used)), 2):
+            if (j in product.value or k in product.value) and any(
+                one.mode == other.mode and (one != other or _has_dagger(product, j, k))
+                for one in used[j]
+                for other in used[k]
+            ):
+                raise InputError(
+                    "the order of this product is lost, as its symbols commute. Declare them "
+                    "with commutative=False, or give the expression as a string"
+                )
+
+
+CONJUGATED_OPERATOR = "conj is for parameters: for an operator, write Dagger(...)"
+LINEAR_TERM = (
+    "H0 has a linear term: expand about the minimum of the potential, or make this term a "
+    "perturbation with a factor alpha"
+)
+
+
+def _has_dagger(product: Node, *factors: int) -> bool:
+    return any(node.kind == "dagger" for k in factors for node in product.children[k].walk())
+
+
+def _summands(node: Node) -> Iterator[tuple[Node, Node]]:
+    """Each summand of the outermost sum, alone and with the factors that stand around that sum."""
+    if node.kind == "sum":
+        yield from ((child, child) for child in node.children)
+    elif node.kind in ("negative", "product"):
+        options = [(k, list(_summands(child))) for k, child in enumerate(node.children)]
+        if len(sums := [(k, found) for k, found in options if found]) == 1:
+            ((k, found),) = sums
+            for summand, whole in found:
+                children = (*node.children[:k], whole, *node.children[k + 1 :])
+                yield summand, replace(node, children=children)

@@ -1,0 +1,1 @@
+"""Work folders, and jobs under Slurm or PBS."""

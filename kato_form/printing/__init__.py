@@ -1,0 +1,1 @@
+"""Operators and results as text, LaTeX, SymPy, Mathematica and FORM."""

@@ -1,0 +1,82 @@
+"""Results as a LaTeX document, and as a formula for a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from kato_form.printing.latex import GREEK, LatexStyle, ascii_name, lines, remainder, series_latex
+from kato_form.printing.layout import basis_for
+from kato_form.printing.sections import Contents, Section, one_line
+from kato_form.results.result import Result
+
+# TeX reads a whole environment into its memory, so a long series takes several.
+_LINES_IN_A_DISPLAY = 200
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[a4paper,margin=20mm]{geometry}
+\usepackage{amsmath}
+\allowdisplaybreaks
+\begin{document}
+\raggedright
+"""
+_SYMBOLS = {"hamiltonian": r"\hat{\widetilde H}", "generator": r"\hat G", "integrals": r"\hat I"}
+_TITLES = {
+    "hamiltonian": "Effective Hamiltonian",
+    "generator": "Generator",
+    "observables": r"Observable {}, transformed as $U^\dagger O U$",
+    "integrals": r"Integral {}, transformed as $U O U^\dagger$",
+    "series": "Series {}",
+}
+_ESCAPES = {
+    **{c: f"\\{c}" for c in "#$%&_"},
+    **{c: rf"\texttt{{\char{ord(c)}}}" for c in '\\{}^~"`'},
+    **{c: f"${c}$" for c in "<>|"},
+    **{c: f"$\\{name}$" for c, name in GREEK.items()},
+    **{"ħ": r"$\hbar$", "†": r"$^\dagger$", "−": "$-$", "⁻": "$^-$", "·": r"$\cdot$"},
+    **{"≈": r"$\approx$", "≥": r"$\geq$", "≤": r"$\leq$", "√": r"$\surd$", "×": r"$\times$"},
+    **{"…": r"\dots{}", "½": "1/2"},
+    **{c: f"$^{n}$" for n, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+}
+
+
+def latex_document(contents: Contents) -> str:
+    paragraphs = [f"{label}: {_escaped(text)}" for label, text in contents.header]
+    paragraphs += ["\n".join(_section(section, contents)) for section in contents.sections]
+    return _PREAMBLE + "\n\n".join(paragraphs) + "\n\\end{document}\n"
+
+
+def result_latex(result: Result) -> str:
+    """The first orders of the effective Hamiltonian, without the enclosing dollar signs."""
+    classical = result.system is not None and result.system.classical
+    basis = basis_for(result.hamiltonian, classical=classical)
+    return series_latex(result.hamiltonian, _SYMBOLS["hamiltonian"], basis)
+
+
+def _section(section: Section, contents: Contents) -> Iterator[str]:
+    kind, name, series = section
+    basis = basis_for(series, classical=contents.classical)
+    style = LatexStyle(contents.size, basis, contents.parameters)
+    legend = {
+        "ladder": ", with commuting ladder operators" * contents.classical,
+        "number": r", with $\hat N = \hat a^\dagger \hat a$",
+        "action": rf", in the actions ${style.action} = \hbar a^\dagger a$",
+        "plain action": rf", in the actions ${style.action} = a^\dagger a$",
+    }[basis]
+    yield r"\medskip " + _TITLES[kind].format(_escaped(one_line(name))) + legend + ":"
+    rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
+    body = list(lines([*rows, remainder(len(series))]))
+    symbol = _SYMBOLS.get(kind, r"\hat O")
+    for start in range(0, len(body), _LINES_IN_A_DISPLAY):
+        yield r"\begin{align*}"
+        left = rf"\phantom{{{symbol}}}" if start else symbol
+        yield left + " \\\\\n".join(body[start : start + _LINES_IN_A_DISPLAY])
+        yield r"\end{align*}"
+
+
+def _escaped(text: str) -> str:
+    """Plain text, in which even a long path or expression may break."""
+    return " ".join(
+        (r"\allowbreak{}" if len(word) > 40 else "").join(
+            _ESCAPES.get(c) or ascii_name(c) for c in word
+        )
+        for word in text.split()
+    )

@@ -1,0 +1,315 @@
+"""Results as source code for SymPy, Mathematica and FORM."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from flint import fmpz
+
+from kato_form.operators import AnyOperator, BosonOperator, Entry, Monomial, Scalar, Series
+from kato_form.printing.latex import ascii_name
+from kato_form.printing.layout import word
+from kato_form.printing.sections import Contents, Section, one_line, series_contents
+from kato_form.printing.sympy_objects import amplitude_name
+from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
+from kato_form.scalars.syntax import tree
+from kato_form.scalars.variables import Variable
+
+_FUNCTIONS = ("cos", "sin", "exp", "log")
+
+
+class _Language(ABC):
+    """Spells terms, and gives each parameter a name that is legal and not taken."""
+
+    constants: tuple[str, str]
+    reserved: tuple[str, ...]
+    caret = "^"
+    product = "*"
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+        size = 0 if contents.is_matrix else contents.size
+        indices = [""] if size == 1 else [str(mode + 1) for mode in range(size)]
+        self.ladder = {"annihilate": [f"a{k}" for k in indices]}
+        self.ladder["create"] = [f"ad{k}" for k in indices]
+        self.taken = {"alpha", *self.reserved, *self.ladder["create"], *self.ladder["annihilate"]}
+        self.functions = _FUNCTIONS + ("conjugate",) * bool(contents.complex_parameters)
+        self.taken |= {"conjugate"} if contents.complex_parameters else set()
+        self.taken |= set() if contents.is_matrix else {"hbar"}
+        # Names that can stay as they are choose first.
+        ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
+        self.parameters = {name: self.fresh(name) for name in ordered}
+        self.names = {"I": self.constants[0], "pi": self.constants[1], **self.parameters}
+
+    def legal(self, name: str) -> str:
+        letters = re.sub(r"[^A-Za-z0-9]", "", "".join(map(ascii_name, name)))
+        return letters if letters[:1].isalpha() else f"x{letters}"
+
+    def fresh(self, name: str) -> str:
+        name = self.legal(name)
+        while name in self.taken:
+            name += "x"
+        self.taken.add(name)
+        return name
+
+    def comments(self) -> Iterator[str]:
+        yield "Written by kato-form."
+        yield from (f"{label}: {text}" for label, text in self.contents.header)
+        for name, shown in self.parameters.items():
+            if shown != name:
+                yield f"{shown} is the parameter {name}."
+            if name in self.contents.complex_parameters:
+                yield f"{shown} is complex."
+
+    def scalar(self, terms: list[Product]) -> str:
+        return signed_sum("-" * term.negative + self.quotient(term) for term in terms)
+
+    def quotient(self, term: Product) -> str:
+        return "/".join(["*".join(map(self.power, term.above)), *map(self.power, term.below)])
+
+    def power(self, power: Power) -> str:
+        base, exponent = power
+        if isinstance(base, Call):
+            text = self.call(base.function, self.scalar(base.argument))
+        elif isinstance(base, Variable):
+            text = self.names[base.name]
+        else:
+            text = self.scalar(base) if isinstance(base, list) else self.integer(str(base))
+        if exponent.denominator != 1:
+            return self.root(text, Fraction(exponent))
+        return self.raised(f"({text})" if isinstance(base, list) else text, int(exponent))
+
+    def raised(self, base: str, power: int) -> str:
+        return (
+            base if power == 1 else base + self.caret + (f"({power})" if power < 0 else f"{power}")
+        )
+
+    def integer(self, digits: str) -> str:
+        return digits
+
+    def call(self, function: str, argument: str) -> str:
+        return f"{function}({argument})"
+
+    @abstractmethod
+    def root(self, base: str, exponent: Fraction) -> str: ...
+
+    def hbar(self, power: Fraction) -> str:
+        return self.root("hbar", power) if power % 1 else self.raised("hbar", int(power))
+
+    def term(self, key: Monomial, value: Scalar) -> str:
+        ladder = (self.raised(self.ladder[kind][mode], n) for kind, mode, n in word(key))
+        operators = ("*" if self.contents.classical else self.product).join(ladder)
+        factors = [self.factor(value), self.hbar(key.hbar) if key.hbar else "", operators]
+        return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
+
+    def factor(self, value: Scalar) -> str:
+        terms = tree(value)
+        return f"({self.scalar(terms)})" if len(terms) > 1 else self.scalar(terms)
+
+
+class _SymPy(_Language):
+    constants = ("I", "pi")
+    imports = ("Add", "I", "Integer", "Matrix", "Rational", "SparseMatrix", "Symbol", "pi", "sqrt")
+    reserved = (
+        *imports,
+        *_FUNCTIONS,
+        *keyword.kwlist,
+        *("BosonOp", "Dagger", "H", "G", "hamiltonian", "generator", "observables", "integrals"),
+        *("series", "orders", "sum"),
+    )
+    caret = "**"
+
+    def legal(self, name: str) -> str:
+        return name if re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) else super().legal(name)
+
+    def scalar(self, terms: list[Product]) -> str:
+        # Python's compiler cannot take a long chain of plus signs.
+        if len(terms) < 20:
+            return super().scalar(terms)
+        return f"Add({', '.join(self.scalar([term]) for term in terms)})"
+
+    def quotient(self, term: Product) -> str:
+        text = super().quotient(term)
+        return re.sub(r"^(0x[\da-f]+|\d+)", r"Integer(\1)", text)
+
+    def integer(self, digits: str) -> str:
+        # Python refuses decimal literals of over 4,300 digits, but takes any hexadecimal one.
+        return digits if len(digits) < 4000 else hex(int(fmpz(digits)))
+
+    def root(self, base: str, exponent: Fraction) -> str:
+        if exponent == HALF:
+            return f"sqrt({base})"
+        return f"({base})**Rational({exponent.numerator}, {exponent.denominator})"
+
+    def operator(self, operator: AnyOperator) -> str:
+        terms = sorted(operator.terms.items())
+        if self.contents.is_matrix:
+            rows = "".join(f"        {tuple(k)}: {self.factor(v)},\n" for k, v in terms)
+            return f"    Matrix(SparseMatrix({operator.size}, {operator.size}, {{\n{rows}    }})),"
+        return "    Add(\n" + "".join(f"        {self.term(*t)},\n" for t in terms) + "    ),"
+
+
+class _Mathematica(_Language):
+    constants = ("I", "Pi")
+    reserved = ("hamiltonian", "generator", "observables", "integrals", "series")
+    product = " ** "
+
+    def legal(self, name: str) -> str:
+        # Every built-in symbol, such as E, N or Gamma, starts with a capital.
+        name = super().legal(name)
+        return f"par{name}" if name[0].isupper() else name
+
+    def call(self, function: str, argument: str) -> str:
+        return f"{function.capitalize()}[{argument}]"
+
+    def root(self, base: str, exponent: Fraction) -> str:
+        return f"Sqrt[{base}]" if exponent == HALF else f"({base})^({exponent})"
+
+    def operator(self, operator: AnyOperator) -> str:
+        terms = sorted(operator.terms.items())
+        if not self.contents.is_matrix:
+            return f"(\n{_signed_lines(self.term(*term) for term in terms)}\n  )"
+        rules = ",\n".join(f"    {{{i + 1}, {j + 1}}} -> {self.factor(v)}" for (i, j), v in terms)
+        return f"Normal[SparseArray[{{\n{rules}\n  }}, {{{operator.size}, {operator.size}}}]]"
+
+
+class _Form(_Language):
+    constants = ("i_", "pi_")
+    reserved = (*_FUNCTIONS, "sqrt", "pow", "den", "ketbra", "sqrthbar", "H", "G")
+
+    def quotient(self, term: Product) -> str:
+        text = "*".join(map(self.power, term.above))
+        for base, exponent in term.below:
+            if not isinstance(base, list | Call):
+                text += "/" + self.power(Power(base, exponent))
+            else:
+                inner = (
+                    self.scalar(base)
+                    if isinstance(base, list)
+                    else self.call(base.function, self.scalar(base.argument))
+                )
+                text += "*" + self.raised(f"den({inner})", int(exponent))
+        return text
+
+    def root(self, base: str, exponent: Fraction) -> str:
+        return f"sqrt({base})" if exponent == HALF else f"pow({base},{exponent})"
+
+    def hbar(self, power: Fraction) -> str:
+        whole = [self.raised("hbar", power // 1)] if power // 1 else []
+        return "*".join(whole + ["sqrthbar"] * bool(power % 1))
+
+    def operator(self, operator: AnyOperator) -> str:
+        return _signed_lines(
+            f"{self.factor(value)}*ketbra({key.row},{key.column})"
+            if isinstance(key, Entry)
+            else self.term(key, value)
+            for key, value in sorted(operator.terms.items())
+        )
+
+
+def sympy_source(contents: Contents) -> str:
+    """Python that defines each series as an expression, and H and G as lists of their orders."""
+    language = _SymPy(contents)
+    lines = [f"# {comment}" for comment in language.comments()]
+    # Python looks for an encoding in the first two lines, so they hold no text from the result.
+    lines.insert(1, "#")
+    lines.append(f"from sympy import {', '.join(sorted((*language.imports, *language.functions)))}")
+    pairs = list(zip(language.ladder["annihilate"], language.ladder["create"], strict=True))
+    if pairs and not contents.classical:
+        lines.append("from sympy.physics.quantum import Dagger")
+        lines.append("from sympy.physics.quantum.boson import BosonOp")
+    symbols = {"alpha": "alpha", **({"hbar": "hbar"} if pairs else {}), **language.parameters}
+    lines.append("")
+    for name, shown in symbols.items():
+        assumption = ", complex=True" * (name in contents.complex_parameters)
+        lines.append(f"{shown} = Symbol({name!a}{assumption})")
+    for a, ad in pairs:
+        if contents.classical:
+            lines += [f"{n} = Symbol({amplitude_name(n, contents.parameters)!a})" for n in (a, ad)]
+        else:
+            lines += [f"{a} = BosonOp({a!a})", f"{ad} = Dagger({a})"]
+    lines += ["observables, integrals = {}, {}"] * (contents.sections[0].kind != "series")
+    for section in contents.sections:
+        orders = section.name if section.kind in ("hamiltonian", "generator") else "orders"
+        lines += ["", f"{orders} = [", *map(language.operator, section.series), "]"]
+        target = section.kind + f"[{section.name!a}]" * _is_named(section)
+        terms = [f"alpha**{n}*{orders}[{n}]" for n in range(len(section.series))]
+        zero = f"Matrix.zeros({contents.size})"
+        total = f"sum([{', '.join(terms)}], {zero if contents.is_matrix else 'Integer(0)'})"
+        lines.append(f"{target} = {total}")
+    return "\n".join(lines) + "\n"
+
+
+def constant_series(coefficients: Iterable[Scalar]) -> Series:
+    return Series(BosonOperator(1).identity() * value for value in coefficients)
+
+
+def sympy_expression(coefficients: Sequence[Scalar]) -> str:
+    """A series of numbers as one expression, which means the same to Python and to `sympify`."""
+    series = constant_series(coefficients)
+    language = _SymPy(series_contents("", series, classical=False))
+    for name in series.parameters:
+        assumption = ", complex=True" * (name in series.complex_parameters)
+        language.names[name] = f"Symbol({name!a}{assumption})"
+    terms = (f"{language.factor(c)}*Symbol('alpha')**{k}" for k, c in enumerate(coefficients) if c)
+    return signed_sum(terms)
+
+
+def mathematica_source(contents: Contents) -> str:
+    """Assignments for `Get`, with ** between ladder operators that do not commute."""
+    language = _Mathematica(contents)
+    lines = [f"(* {_plain(comment)} *)" for comment in language.comments()]
+    for section in contents.sections:
+        label = "".join(
+            c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
+            for c in one_line(section.name)
+        )
+        orders = [f"alpha^{n}*{language.operator(h)}" for n, h in enumerate(section.series)]
+        target = section.kind + f'["{label}"]' * _is_named(section)
+        lines += ["", f"{target} = (", "  " + " + ".join(orders or ["0"]), ");"]
+    return "\n".join(lines) + "\n"
+
+
+def form_program(contents: Contents) -> str:
+    """A program that prints each series, or that only defines them if INCLUDED is defined."""
+    language = _Form(contents)
+    lines = [f"* {_plain(comment)}" for comment in language.comments()]
+    lines.append("* den(x) is 1/x, pow(x,r) is x^r, and sqrthbar^2 is hbar.")
+    symbols = ["alpha", *(() if contents.is_matrix else ("hbar", "sqrthbar"))]
+    lines.append(f"Symbols {', '.join([*symbols, *language.parameters.values()])};")
+    lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
+    operators = [*language.ladder["create"], *language.ladder["annihilate"]] or ["ketbra"]
+    lines.append(f"{'Symbols' if contents.classical else 'Functions'} {', '.join(operators)};")
+    for section in contents.sections:
+        name = section.name
+        lines.append("")
+        if section.kind not in ("hamiltonian", "generator"):
+            name = language.fresh(
+                {"observables": "O", "integrals": "I"}.get(section.kind, "") + name
+            )
+            lines.append(f"* {section.kind}: {_plain(section.name)}")
+        lines.append(f"Local {name} = 0")
+        for order, operator in enumerate(section.series):
+            lines += [f"  + alpha^{order}*(", language.operator(operator), "  )"] * bool(operator)
+        lines[-1] += ";"
+    lines += [".sort", "", "#ifndef `INCLUDED'", "Print +s;", ".end", "#endif"]
+    return "\n".join(lines) + "\n"
+
+
+def _plain(comment: str) -> str:
+    """ASCII that stays a comment: FORM's go on after a backslash, and Mathematica's nest."""
+    text = "".join(map(ascii_name, one_line(comment)))
+    return text.replace("\\", "/").replace("(*", "( *").replace("*)", "* )")
+
+
+def _is_named(section: Section) -> bool:
+    return section.kind in ("observables", "integrals")
+
+
+def _signed_lines(terms: Iterable[str]) -> str:
+    signed = (f"    - {term[1:]}" if term[0] == "-" else f"    + {term}" for term in terms)
+    return "\n".join(signed) or "    0"

@@ -1,0 +1,265 @@
+"""Operators and series in LaTeX, as pieces of known width between which a line may break."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from kato_form.operators.operator import AnyOperator, Entry
+from kato_form.operators.series import Series
+from kato_form.printing.layout import Basis, Word, groups
+from kato_form.scalars.scalar import Scalar
+from kato_form.scalars.spelling import Call, Power, Product
+from kato_form.scalars.syntax import leads_with_minus, tree
+from kato_form.scalars.variables import Variable
+
+# Widths are upper estimates, in points of a 10 pt document.
+LINE = 400
+_WIDEST_PIECE = 330
+_DIGITS_IN_A_PIECE = 60
+_NOTEBOOK_TERMS = 300
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩϵϑϕ",
+        re.split(
+            " ",
+            "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+            "sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon "
+            "Phi Psi Omega epsilon vartheta phi",
+        ),
+        strict=True,
+    )
+)
+
+
+class Piece(NamedTuple):
+    text: str
+    width: float
+
+
+_PLUS, _MINUS = Piece("+", 13), Piece("-", 13)
+_OPEN, _CLOSE = Piece(r"\Bigl(", 7), Piece(r"\Bigr)", 7)
+
+
+class LatexStyle:
+    def __init__(self, size: int, basis: Basis = "ladder", parameters: Iterable[str] = ()) -> None:
+        self.size = size
+        self.basis = basis
+        names = {name: _symbol(name) for name in parameters}
+        # Such as w1 and w_1, which must not look alike.
+        seen: Counter[str] = Counter([r"\alpha", r"\pi"])
+        self.names = {"I": r"\mathrm{i}", "pi": r"\pi"}
+        for name in sorted(names):
+            self.names[name] = "{" + names[name] + "}" + "'" * seen[names[name]]
+            seen[names[name]] += 1
+            if seen[names[name]] == 1:
+                self.names[name] = names[name]
+        self.action = r"\mathcal{J}" if any(n[:1] == "J" for n in names.values()) else "J"
+
+    def rows(self, operator: AnyOperator, order: int = 0) -> Iterator[list[Piece]]:
+        """For each power of ħ, the pieces of α**order times the operator."""
+        for hbar, terms in groups(operator, self.basis):
+            powers = ((r"\alpha", Fraction(order)), (r"\hbar", hbar))
+            scale = [_raised(Piece(symbol, 8), n) for symbol, n in powers if n]
+            if len(terms) == 1 or not scale:
+                yield [p for value, word in terms for p in self._term(value, word, scale)]
+                continue
+            negative = all(leads_with_minus(value) for value, _ in terms)
+            inner = [p for v, word in terms for p in self._term(-v if negative else v, word, [])]
+            inner = _unsigned(inner)
+            yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
+
+    def _term(self, value: Scalar, word: Word, scale: list[Piece]) -> list[Piece]:
+        terms, factors = tree(value), [*scale, *self._word(word)]
+        if len(terms) > 1:
+            pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
+        elif factors and value in (1, -1):
+            pieces = [_PLUS if value == 1 else _MINUS]
+        else:
+            pieces = self._product(terms[0])
+        return _merged([*pieces, *factors])
+
+    def _word(self, word: Word) -> list[Piece]:
+        if isinstance(word, Entry):
+            digits = len(f"{word.row}{word.column}")
+            return [Piece(rf"\,|{word.row}\rangle\langle {word.column}|", 17 + 5 * digits)]
+        pieces = []
+        for kind, mode, power in word:
+            index = f"_{{{mode + 1}}}" if self.size > 1 else ""
+            extra = 4.5 * len(str(mode + 1)) * bool(index)
+            if kind == "create":
+                shown = str(power) * (power > 1)
+                text = rf"\hat a{index}^{{\dagger {shown}}}".replace(" }", "}")
+                pieces.append(Piece(text, 6 + max(extra, 5 + 4 * len(shown))))
+                continue
+            text, width = {
+                "annihilate": (rf"\hat a{index}", 6),
+                "number": (rf"(\hat N{index}+\tfrac12)", 37),
+                "action": (self.action + index, 9),
+            }[kind]
+            pieces.append(_raised(Piece(text, width + extra), Fraction(power)))
+        return pieces
+
+    def _sum(self, terms: list[Product]) -> list[Piece]:
+        return _unsigned([piece for term in terms for piece in self._product(term)])
+
+    def _product(self, term: Product) -> list[Piece]:
+        sign = _MINUS if term.negative else _PLUS
+        if not term.below:
+            return _glued([sign], self._factors(term.above), [])
+        top, bottom = (self._factors(part, bare=True) for part in (term.above, term.below))
+        if (width := max(_width(top), _width(bottom)) + 3) < _WIDEST_PIECE - sign.width:
+            fraction = rf"\frac{{{_whole(top).text}}}{{{_whole(bottom).text}}}"
+            return _glued([sign], [Piece(fraction, width)], [])
+        # After a slash, the operators that follow would seem to be in the denominator.
+        over = _glued([_OPEN], bottom, [_raised(_CLOSE, Fraction(-1))])
+        return _glued([sign, _OPEN], top, [_CLOSE]) + over
+
+    def _factors(self, factors: list[Power], *, bare: bool = False) -> list[Piece]:
+        base, exponent = factors[0]
+        if bare and len(factors) == 1 and exponent == 1 and isinstance(base, list):
+            return self._sum(base)
+        pieces: list[Piece] = []
+        for factor in factors:
+            shown = self._power(factor)
+            after_digits = pieces and shown[0].text[0].isdigit()
+            pieces += _glued([Piece(r"\cdot", 8)] if after_digits else [], shown, [])
+        return _merged(pieces)
+
+    def _power(self, power: Power) -> list[Piece]:
+        base, exponent = power
+        if isinstance(base, Variable):
+            pieces = [self._name(base.name)]
+            if "'" in pieces[0].text and exponent != 1:
+                pieces = [Piece(f"{{{pieces[0].text}}}", pieces[0].width)]
+        elif isinstance(base, Call) and base.function == "conjugate":
+            name = _whole(self._sum(base.argument))
+            pieces = [Piece(rf"\overline{{{name.text}}}", name.width)]
+        elif isinstance(base, Call):
+            opening = Piece(f"\\{base.function}(", 24)
+            pieces = _glued([opening], self._sum(base.argument), [Piece(")", 4)])
+        elif not isinstance(base, list):
+            pieces = _digits(str(base))
+        else:
+            pieces = self._sum(base)
+            if exponent == Fraction(1, 2) and _width(pieces) < _WIDEST_PIECE / 2:
+                return [Piece(rf"\sqrt{{{_whole(pieces).text}}}", _width(pieces) + 11)]
+            pieces = _glued([Piece("(", 4)], pieces, [Piece(")", 4)])
+        return [*pieces[:-1], _raised(pieces[-1], exponent)]
+
+    def _name(self, name: str) -> Piece:
+        letters = re.sub(r"\\math..|[{}_]", "", self.names[name])
+        letters = re.sub(r"\\[a-zA-Z]+", "w", letters)
+        return Piece(self.names[name], sum(11 if c.isupper() or c == "m" else 8 for c in letters))
+
+
+def lines(rows: Iterable[list[Piece]]) -> Iterator[str]:
+    """The right-hand side of an equation, each line starting at an alignment point."""
+    for number, row in enumerate(rows):
+        line: list[Piece] = []
+        start = "&= " if number == 0 else r"&\quad "
+        for piece in row if number else _unsigned(row):
+            if line and _width(line) + piece.width > LINE:
+                yield start + _whole(line).text
+                line, start = [], r"&\qquad "
+            line.append(piece)
+        yield start + _whole(line).text
+
+
+def remainder(order: int) -> list[Piece]:
+    power = _raised(Piece(r"\alpha", 8), Fraction(order)).text if order else "1"
+    return [Piece(f"+ O({power})", 55)]
+
+
+def operator_latex(operator: AnyOperator) -> str:
+    """For a notebook. An operator too long to draw is only described."""
+    if len(operator) > _NOTEBOOK_TERMS:
+        return rf"\text{{an operator with {len(operator)} terms}}"
+    rows = list(LatexStyle(operator.size, parameters=operator.parameters).rows(operator))
+    return _aligned("", rows or [[Piece("0", 5)]])
+
+
+def series_latex(series: Series, name: str = "", basis: Basis = "ladder") -> str:
+    """For a notebook: as many orders as it can draw quickly."""
+    rows: list[list[Piece]] = []
+    shown = terms = 0
+    for operator in series:
+        if (terms := terms + len(operator)) > _NOTEBOOK_TERMS:
+            break
+        rows += LatexStyle(operator.size, basis, series.parameters).rows(operator, shown)
+        shown += 1
+    return _aligned(name, [*rows, remainder(shown)])
+
+
+def _aligned(name: str, rows: list[list[Piece]]) -> str:
+    body = r" \\ ".join(lines(rows))
+    return rf"\begin{{aligned}}{name}{body if name else '&' + body[2:]}\end{{aligned}}"
+
+
+def _symbol(name: str) -> str:
+    match = re.fullmatch(r"([^_\d]+)_?(\d+)|([^_]+)_(.+)", name)
+    if not match:
+        return _letters(name, "mathit")
+    stem, index = filter(None, match.groups())
+    return f"{_letters(stem, 'mathit')}_{{{_letters(index, 'mathrm')}}}"
+
+
+def _letters(text: str, font: str) -> str:
+    if text in GREEK.values() or text == "hbar":
+        return f"\\{text}"
+    spelled = "".join(map(_letter, text))
+    return spelled.strip() if len(text) == 1 or text.isdigit() else rf"\{font}{{{spelled}}}"
+
+
+def _letter(character: str) -> str:
+    if character.isascii():
+        return character.replace("_", r"\_")
+    if (plain := unicodedata.normalize("NFKC", character)) in GREEK:
+        return f"\\{GREEK.get(character, GREEK[plain])} "
+    return rf"\mathrm{{{ascii_name(character)}}}"
+
+
+def ascii_name(character: str) -> str:
+    """ASCII letters for any character: omega for ω, e for é."""
+    plain = unicodedata.normalize("NFKD", character)[0]
+    if plain.isascii():
+        return plain
+    return GREEK[plain].removeprefix("var") if plain in GREEK else f"u{ord(character):x}"
+
+
+def _digits(digits: str) -> list[Piece]:
+    """A number too long for one line ends each line with a backslash."""
+    parts = re.findall(f".{{1,{_DIGITS_IN_A_PIECE}}}", digits)
+    broken = [Piece(part + r"\backslash", LINE - 30) for part in parts[:-1]]
+    return [*broken, Piece(parts[-1], max(5 * len(parts[-1]), 31 * bool(broken)))]
+
+
+def _raised(base: Piece, exponent: int | Fraction) -> Piece:
+    if exponent == 1:
+        return base
+    return Piece(f"{base.text}^{{{exponent}}}", base.width + 1 + 4.5 * len(str(exponent)))
+
+
+def _width(pieces: list[Piece]) -> float:
+    return sum(piece.width for piece in pieces)
+
+
+def _whole(pieces: list[Piece]) -> Piece:
+    return Piece(" ".join(piece.text for piece in pieces), _width(pieces))
+
+
+def _merged(pieces: list[Piece]) -> list[Piece]:
+    return [_whole(pieces)] if _width(pieces) <= _WIDEST_PIECE else pieces
+
+
+def _glued(before: list[Piece], pieces: list[Piece], after: list[Piece]) -> list[Piece]:
+    pieces = [_whole([*before, pieces[0]]), *pieces[1:]]
+    return [*pieces[:-1], _whole([pieces[-1], *after])]
+
+
+def _unsigned(pieces: list[Piece]) -> list[Piece]:
+    return [pieces[0]._replace(text=pieces[0].text.removeprefix("+ ")), *pieces[1:]]

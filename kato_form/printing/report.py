@@ -1,0 +1,163 @@
+"""Results as text for reading: the first orders in full, and a line about each of the rest."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from kato_form.operators import AnyOperator, MatrixOperator, Scalar, Series
+from kato_form.printing.layout import basis_for, groups
+from kato_form.printing.sections import Contents, Section, one_line, result_contents
+from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised, remainder
+from kato_form.results.result import Result
+from kato_form.scalars.evaluation import to_ball
+from kato_form.spectroscopy import anharmonic_constants, has_spectrum
+
+# The orders that the paper prints, as long as each fits on about a screen.
+_HIGHEST_SHOWN = 4
+_MOST_TERMS = 120
+_MOST_CHARACTERS = 4000
+_COLUMNS = 7
+_TITLES = {
+    "hamiltonian": "Effective Hamiltonian",
+    "generator": "Generator",
+    "observables": "Observable {0}, transformed as U† {0} U",
+    "integrals": "Integral {0}, transformed as U {0} U†",
+    "series": "Series {0}",
+}
+
+
+def result_text(result: Result, *, full: bool) -> str:
+    contents = result_contents(result)
+    decimals = _uses_decimals(result) and not full
+    margin = max(len(label) for label, _ in contents.header) + 2
+    header = [
+        textwrap.fill(
+            text,
+            WIDTH,
+            initial_indent=f"{label}:".ljust(margin),
+            subsequent_indent=" " * margin,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, text in contents.header
+    ]
+    blocks = [header]
+    blocks += [list(_section(s, contents, full, decimals)) for s in contents.sections]
+    if has_spectrum(result):
+        blocks.append(list(_spectrum(result)))
+    if not full and (omissions := list(_omissions(contents, decimals))):
+        blocks.append([f"{' '.join(omissions)} --full prints every term exactly."])
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def contents_text(contents: Contents) -> str:
+    return "".join(f"{line}\n" for s in contents.sections for line in _section(s, contents))
+
+
+def is_abridged(result: Result) -> bool:
+    """Whether the default text leaves out terms, or digits of them."""
+    return any(_omissions(result_contents(result), _uses_decimals(result)))
+
+
+def _uses_decimals(result: Result) -> bool:
+    return result.system is not None and result.system.unit == "cm-1"
+
+
+def _style(series: Series, contents: Contents, decimals: bool) -> TextStyle:
+    basis = basis_for(series, classical=contents.classical)
+    return TextStyle(contents.size, basis, contents.parameters, decimals)
+
+
+def _orders_shown(series: Series, style: TextStyle) -> int:
+    for order, operator in enumerate(series):
+        if operator and (
+            order > _HIGHEST_SHOWN
+            or len(operator) > _MOST_TERMS
+            or sum(len(p) for row in style.pieces(operator) for p in row) > _MOST_CHARACTERS
+        ):
+            return order
+    return len(series)
+
+
+def _omissions(contents: Contents, decimals: bool) -> Iterator[str]:
+    summarized = rounded = False
+    for _, _, series in contents.sections:
+        style = _style(series, contents, decimals)
+        shown = _orders_shown(series, style)
+        summarized |= shown < len(series)
+        parts = (group for order in range(shown) for group in groups(series[order], style.basis))
+        rounded |= any(style.rounds(value) for group in parts for value, _ in group.terms)
+    if summarized:
+        yield "Higher orders are summarized."
+    if rounded:
+        yield "Long fractions are shown as decimals."
+
+
+def _section(
+    section: Section, contents: Contents, full: bool = True, decimals: bool = False
+) -> Iterator[str]:
+    kind, name, series = section
+    style = _style(series, contents, decimals)
+    shown = len(series) if full else _orders_shown(series, style)
+    yield f"{_TITLES[kind].format(one_line(name))}{_legend(style, contents)}:"
+    rows = [row for order in range(shown) for row in style.pieces(series[order], order)]
+    symbol = "H\u0303" if kind == "hamiltonian" else one_line(name)
+    yield from equation(symbol, [*rows, [remainder(shown)]])
+    if shown < len(series):
+        yield ""
+    for order in range(shown, len(series)):
+        yield f"  order {order:>{len(str(series.order))}}: {_summary(series[order])}"
+
+
+def _legend(style: TextStyle, contents: Contents) -> str:
+    a, number, action = map(style.letter, "aNJ")
+    if contents.is_matrix:
+        return ", in the eigenbasis of H0"
+    return {
+        "ladder": f", with commuting {a} and {a}†" if contents.classical else ", in Wick order",
+        "number": f", with {number} = {a}†{a}",
+        "action": f", in the actions {action} = ħ {a}†{a}",
+        "plain action": f", in the actions {action} = {a}†{a}",
+    }[style.basis]
+
+
+def _summary(operator: AnyOperator) -> str:
+    if not operator:
+        return "0"
+    facts = [f"{len(operator)} term{'s' * (len(operator) > 1)}"]
+    if not isinstance(operator, MatrixOperator):
+        powers = sorted({key.hbar for key in operator.terms})
+        if any(powers):
+            ends = dict.fromkeys(raised("ħ", n) or "ħ⁰" for n in (powers[0], powers[-1]))
+            facts.append(" to ".join(ends))
+        facts.append(f"degree {max(key.degree for key in operator.terms)}")
+    if parameters := operator.parameters:
+        facts.append(f"depends on {', '.join(sorted(parameters))}")
+    else:
+        facts.append(f"largest coefficient {decimal(max(operator.terms.values(), key=_size), 4)}")
+    return ", ".join(facts)
+
+
+def _size(value: Scalar) -> Any:
+    return abs(to_ball(value, 24)).mid()
+
+
+def _spectrum(result: Result) -> Iterator[str]:
+    constants = anharmonic_constants(result)
+    size = len(constants.frequencies)
+    yield "Anharmonic constants X_ij in cm⁻¹, from the orders through α², at α = 1:"
+    yield "E = E0 + Σ ω_i (n_i + 1/2) + Σ_{i≥j} X_ij (n_i + 1/2)(n_j + 1/2)"
+    if constants.deperturbed:
+        yield "These values are deperturbed: they leave out the resonant couplings that are kept."
+        yield "`kato-form levels` includes them."
+    for start in range(0, size, _COLUMNS):
+        columns = range(start, min(start + _COLUMNS, size))
+        yield "\n  mode" + "".join(f"{j + 1:>13}" for j in columns)
+        for i in range(start, size):
+            row = (f"{float(constants.x[i][j]):13.4f}" for j in columns if j <= i)
+            yield f"{i + 1:>6}" + "".join(row)
+    yield f"\n  mode{'harmonic':>13}{'fundamental':>13}"
+    for i, pair in enumerate(zip(constants.frequencies, constants.fundamentals, strict=True)):
+        yield f"{i + 1:>6}" + "".join(f"{float(value):13.3f}" for value in pair)

@@ -1,0 +1,147 @@
+"""Operators and series as plain text, and the entry points of their notebook display."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from kato_form.operators.operator import AnyOperator, Entry
+from kato_form.operators.series import Series
+from kato_form.printing.latex import operator_latex, series_latex
+from kato_form.printing.layout import Basis, Group, Word, groups
+from kato_form.scalars.evaluation import to_ball
+from kato_form.scalars.scalar import Scalar
+from kato_form.scalars.syntax import leads_with_minus
+
+__all__ = ["operator_latex", "operator_text", "series_latex", "series_text"]
+
+WIDTH = 100
+# With `decimals`, an exact number longer than this is shown rounded.
+LONGEST_EXACT = 12
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class TextStyle:
+    size: int
+    basis: Basis = "ladder"
+    parameters: frozenset[str] = frozenset()
+    decimals: bool = False
+
+    def letter(self, letter: str) -> str:
+        """An operator's letter, with a hat where a parameter has taken the plain one."""
+        taken = any(name.rstrip("0123456789") == letter for name in self.parameters)
+        return letter + "\u0302" * taken
+
+    def rounds(self, value: Scalar) -> bool:
+        return self.decimals and not value.parameters and len(str(value)) > LONGEST_EXACT
+
+    def pieces(self, operator: AnyOperator, order: int = 0) -> Iterator[list[str]]:
+        """For each power of ħ, the signed pieces of α**order times the operator."""
+        for group in groups(operator, self.basis):
+            scale = [raised("α", order), raised("ħ", group.hbar)]
+            if len(group.terms) == 1:
+                yield [self._term(*group.terms[0], scale)]
+            elif any(scale):
+                yield self._bracketed(group, scale)
+            else:
+                yield [self._term(value, word) for value, word in group.terms]
+
+    def _bracketed(self, group: Group, scale: list[str]) -> list[str]:
+        negative = all(leads_with_minus(value) for value, _ in group.terms)
+        inner = [self._term(-value if negative else value, word) for value, word in group.terms]
+        inner[0] = _joined("-" if negative else "+", *scale, f"({_leading(inner[0])}")
+        inner[-1] += ")"
+        return inner
+
+    def _term(self, value: Scalar, word: Word, scale: list[str] | None = None) -> str:
+        sign, size = ("-", -value) if leads_with_minus(value) else ("+", value)
+        factors = _joined(*(scale or ()), self._word(word))
+        number = decimal(size) if self.rounds(value) else str(size)
+        if _is_sum(number):
+            whole = decimal(value) if self.rounds(value) else str(value)
+            return _joined("+", f"({whole})", factors)
+        if scale and factors and size.is_rational and not isinstance(word, Entry):
+            number, bar, below = number.partition("/")
+            factors += bar + below
+        return _joined(sign, "" if number == "1" and factors else number, factors)
+
+    def _word(self, word: Word) -> str:
+        if isinstance(word, Entry):
+            return f"|{word.row}⟩⟨{word.column}|"
+        shapes = {"create": "{a}{k}†", "annihilate": "{a}{k}", "number": "({N}{k} + 1/2)"}
+        letters = {letter: self.letter(letter) for letter in "aNJ"}
+        return " ".join(
+            raised(shapes.get(kind, "{J}{k}").format(k=self._index(mode), **letters), power)
+            for kind, mode, power in word
+        )
+
+    def _index(self, mode: int) -> str:
+        return str(mode + 1) if self.size > 1 else ""
+
+
+def operator_text(operator: AnyOperator) -> str:
+    """One line, in Wick order."""
+    style = TextStyle(operator.size, parameters=operator.parameters)
+    return _leading(" ".join(p for pieces in style.pieces(operator) for p in pieces) or "0")
+
+
+def series_text(series: Series) -> str:
+    if not len(series):
+        return "O(1)"
+    style = TextStyle(series[0].size, parameters=series.parameters)
+    rows = [pieces for n, operator in enumerate(series) for pieces in style.pieces(operator, n)]
+    return "\n".join(equation("", [*rows, [remainder(len(series))]]))
+
+
+def equation(name: str, rows: Iterable[list[str]]) -> Iterator[str]:
+    """`name = …`, with each row of pieces on lines of its own, broken between pieces."""
+    start = f"{name} = " if name else ""
+    margin = " " * max(len(start.replace("\u0303", "")) - 2, 0)
+    for number, (first, *rest) in enumerate(rows):
+        line = margin + first if number else start + _leading(first)
+        for piece in rest:
+            if len(line) + len(piece) >= WIDTH:
+                yield line
+                line = margin + "   "
+            line += f" {piece}"
+        yield line
+
+
+def remainder(order: int) -> str:
+    return f"+ O({raised('α', order) or 1})"
+
+
+def raised(base: str, power: int | Fraction) -> str:
+    if power in (0, 1):
+        return base * int(power)
+    if power.denominator != 1:
+        return f"{base}^({power})"
+    return base + str(power).translate(_SUPERSCRIPTS)
+
+
+def decimal(value: Scalar, digits: int = 10) -> str:
+    """A number of any size, rounded to `digits` significant digits."""
+    if value.imag:
+        imaginary = f"{decimal(value.imag, digits)}*I"
+        both = f"{decimal(value.real, digits)} + {imaginary}".replace("+ -", "- ")
+        return both if value.real else imaginary
+    return str(to_ball(value, 4 * digits + 16).real.mid().str(digits, radius=False))
+
+
+def _is_sum(text: str) -> bool:
+    depth = 0
+    for character in text if " " in text else "":
+        depth += (character == "(") - (character == ")")
+        if character == " " and not depth:
+            return True
+    return False
+
+
+def _joined(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def _leading(piece: str) -> str:
+    return f"-{piece[2:]}" if piece.startswith("- ") else piece.removeprefix("+ ")

@@ -1,0 +1,218 @@
+"""Exact scalars as polynomials in a few FORM symbols.
+
+A scalar is a sum of rational multiples of products of base**exponent. Each base gets a symbol for
+its finest root. FORM treats them as independent, but for root**index = number; that loses nothing,
+since which gaps vanish is decided here, and the values go back in when the result is read.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from math import gcd, lcm
+from typing import TypeAlias
+
+from flint import fmpq
+
+from kato_form.operators import I, Scalar
+from kato_form.scalars.lattice import rational_coordinates
+from kato_form.scalars.ratio import Ratio, Rational, primitive, ring
+from kato_form.scalars.syntax import leads_with_minus
+from kato_form.scalars.variables import Variable
+
+HBAR, PART, IMAGINARY = "hbar", "part", -1
+# A number (-1 or a prime), a parameter or other Scalar, HBAR, or PART.
+Base: TypeAlias = int | Scalar | str
+Powers: TypeAlias = frozenset[tuple[Base, Fraction]]
+Coefficient: TypeAlias = Mapping[Powers, Rational]
+ONE: Powers = frozenset()
+
+
+@lru_cache(maxsize=65536)
+def multiply(first: Powers, second: Powers) -> tuple[Rational, Powers]:
+    """The product, as a rational number times powers in which no number has a whole exponent."""
+    exponents = dict(first)
+    for base, exponent in second:
+        exponents[base] = exponents.get(base, 0) + exponent
+    number = fmpq(1)
+    for base, exponent in exponents.items():
+        if isinstance(base, int):
+            number *= fmpq(base) ** (exponent // 1)
+            exponents[base] = exponent % 1
+    return number, frozenset((base, power) for base, power in exponents.items() if power)
+
+
+def power_of(base: Base, exponent: Fraction | int) -> Powers:
+    return frozenset({(base, Fraction(exponent))}) if exponent else ONE
+
+
+def expand(value: Scalar) -> Coefficient:
+    terms: dict[Powers, Rational] = {}
+    for radical, factor in value.parts.items():
+        common: Powers = frozenset(radical)
+        if not isinstance(factor, Ratio):
+            terms[common] = factor
+            continue
+        content, pieces = factor.denominator.factor()
+        for piece, count in pieces:
+            scale, piece = primitive(piece)
+            content *= scale**count
+            base = Scalar(
+                Ratio.reduced(factor.variables, piece, ring(len(factor.variables)).constant(1))
+            )
+            base, turns = _paired(base)
+            phase = power_of(IMAGINARY, Fraction(turns * int(count), 2))
+            sign, common = multiply(common, power_of(base, -int(count)) | phase)
+            content *= sign
+        for number, exponents in factor.monomials(factor.numerator):
+            monomial = frozenset((_base(x), Fraction(n)) for x, n in exponents.items())
+            _, powers = multiply(common, monomial)
+            terms[powers] = terms.get(powers, 0) + number / content
+    return terms
+
+
+def _base(variable: Variable) -> Scalar:
+    return Scalar(Ratio.variable(variable))
+
+
+def _paired(divisor: Scalar) -> tuple[Scalar, int]:
+    """The base divisor·i**k, and k, chosen so that its conjugate is a base too, with no sign.
+
+    FORM then conjugates by swapping symbols. Divisors come with a positive leading term.
+    """
+    image = divisor.conjugate()
+    if image == divisor or not leads_with_minus(image):
+        return divisor, 0
+    if image == -divisor:
+        return I * divisor, 1
+    return (-divisor, 2) if str(divisor) > str(-image) else (divisor, 0)
+
+
+def _conjugate(base: Base) -> Base:
+    return base.conjugate() if isinstance(base, Scalar) else base
+
+
+def _is_real(base: Base) -> bool:
+    return base != IMAGINARY and base == _conjugate(base)
+
+
+def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
+    """A unit in which the gaps are whole numbers if possible, and else have no denominators."""
+    basis, shares = rational_coordinates(gaps)
+    if not basis:
+        return Scalar(1)
+    if len(basis) == 1:
+        numerators = gcd(*(int(share.p) for share in shares[0]))
+        return gaps[basis[0]] * Fraction(numerators, lcm(*(int(share.q) for share in shares[0])))
+    monomials = [dict(powers) for gap in gaps for powers in expand(gap)]
+    unit = Scalar(1)
+    for base in {base for monomial in monomials for base in monomial if isinstance(base, Scalar)}:
+        unit *= base ** min(monomial.get(base, Fraction(0)) for monomial in monomials)
+    return unit
+
+
+def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
+    """The real λ, such as a coupling or a root of ħ, of which each H_k holds just λ**k."""
+    terms = sorted(((k, dict(powers)) for k, powers in set(orders)), key=lambda term: term[0])
+    if not terms:
+        return ONE
+    first_order, first = terms[0]
+    scale = set()
+    for base, exponent in first.items():
+        rate = exponent / first_order
+        misfits = (powers.get(base, 0) - k * rate for k, powers in terms)
+        if _is_real(base) and not any(m % 1 if isinstance(base, int) else m for m in misfits):
+            scale.add((base, rate))
+    return frozenset(scale)
+
+
+@dataclass(frozen=True)
+class Atom:
+    """The FORM symbol `name` stands for base**(1/index)."""
+
+    name: str
+    base: Base
+    index: int
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.base, int)
+
+    @property
+    def is_real(self) -> bool:
+        return _is_real(self.base)
+
+    @property
+    def meaning(self) -> str:
+        return f"({self.base})^(1/{self.index})" if self.index > 1 else str(self.base)
+
+
+class Atoms:
+    """The symbols for every base in the given products. Users' names are never among them."""
+
+    def __init__(self, products: Iterable[Powers]) -> None:
+        indices: dict[Base, int] = defaultdict(lambda: 1, {IMAGINARY: 2})
+        for powers in products:
+            for base, exponent in powers:
+                indices[base] = lcm(indices[base], exponent.denominator)
+        indices |= {_conjugate(base): index for base, index in indices.items()}
+        self._atoms: dict[Base, Atom] = {}
+        for base in sorted(indices, key=lambda base: (type(base).__name__, str(base))):
+            name = {
+                IMAGINARY: "im",
+                HBAR: "hbarRoot" if indices[base] > 1 else "hbar",
+                PART: "part",
+            }
+            fallback = f"root{base}" if isinstance(base, int) else f"par{len(self._atoms) + 1}"
+            self._atoms[base] = Atom(name.get(base, fallback), base, indices[base])
+
+    @property
+    def declared(self) -> list[Atom]:
+        return [atom for atom in self._atoms.values() if atom.base != PART]
+
+    @property
+    def conjugation(self) -> str:
+        """The arguments of FORM's replace_ that conjugate a coefficient."""
+        pairs = ((atom, self._atoms[_conjugate(base)]) for base, atom in self._atoms.items())
+        return ",".join(["im,-im", *(f"{x.name},{y.name}" for x, y in pairs if x is not y)])
+
+    def factors(self, powers: Powers) -> list[str]:
+        exponents = sorted((self._atoms[b].name, n * self._atoms[b].index) for b, n in powers)
+        return [raised(name, int(exponent)) for name, exponent in exponents]
+
+    def polynomial(self, coefficient: Coefficient) -> str:
+        return form_sum((number, self.factors(powers)) for powers, number in coefficient.items())
+
+    def gap_context(self, gaps: Sequence[Coefficient]) -> dict[str, object]:
+        """How FORM divides by sums of these gaps: plainly, by conjugates, or as functions."""
+        steps: dict[Atom, int] = {}
+        for base, exponent in (pair for gap in gaps for powers in gap for pair in powers):
+            atom = self._atoms[base]
+            steps[atom] = gcd(steps.get(atom, atom.index), int(exponent * atom.index))
+        used = sorted(steps, key=lambda atom: atom.name)
+        if not used:
+            return {"gap_kind": "rational", "gap_variables": []}
+        if all(atom.is_number and (atom.index // steps[atom]).bit_count() == 1 for atom in used):
+            halvings = {atom: (atom.index // steps[atom]).bit_length() - 1 for atom in used}
+            roots = [(a.name, steps[a] << k) for a in used for k in range(halvings[a])]
+            return {"gap_kind": "surd", "gap_variables": [], "gap_roots": roots}
+        variables = [atom.name for atom in used if not atom.is_number]
+        return {"gap_kind": "function", "gap_variables": variables}
+
+
+def raised(name: str, exponent: int) -> str:
+    return name if exponent == 1 else f"{name}^{exponent}"
+
+
+def form_sum(terms: Iterable[tuple[Rational, Sequence[str]]], separator: str = "") -> str:
+    """A polynomial in FORM's spelling, in an order that depends on its terms alone."""
+    ordered = sorted(terms, key=lambda term: tuple(term[1]))
+    written = (
+        ("-" if number < 0 else "+")
+        + "*".join(factors if abs(number) == 1 and factors else [str(abs(number)), *factors])
+        for number, factors in ordered
+    )
+    return separator.join(written).removeprefix("+") or "0"

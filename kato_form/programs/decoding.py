@@ -1,0 +1,148 @@
+"""FORM's output, read back into exact operators."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cache
+from math import prod
+from pathlib import Path
+
+from flint import fmpq
+
+from kato_form.errors import FormError
+from kato_form.operators import AnyOperator, BosonOperator, Entry, MatrixOperator, Monomial, Scalar
+from kato_form.programs.algebra import Algebra
+from kato_form.programs.atoms import HBAR, Atom
+from kato_form.scalars.ratio import Polynomial, Ratio, Rational, ring
+from kato_form.scalars.scalar import power_product
+
+_TERM = re.compile(r"[+-]?(?:[^-+(^]+|\^-?|\([^()]*\))+")
+_FACTOR = re.compile(r"[^*(]+(?:\([^()]*\))?")
+Exponents = tuple[tuple[str, int], ...]
+
+
+def read_expression(path: Path) -> str:
+    """The one expression in a step's file, with its broken lines joined."""
+    found = re.search(r"Local Out =([^;]*);", path.read_text(encoding="ascii"))
+    if not found:
+        raise FormError(f"FORM left no result in {path}")
+    return re.sub(r"[\s\\]+", "", found[1])
+
+
+def split_terms(expression: str) -> Iterator[tuple[Rational, list[str]]]:
+    """Each term's number, and its other factors in order."""
+    terms = _TERM.findall(expression)
+    if sum(map(len, terms)) != len(expression):
+        raise FormError(f"cannot read FORM's output, which starts {expression[:60]}")
+    for term in terms:
+        factors = _FACTOR.findall(term.lstrip("+-"))
+        number = fmpq(factors.pop(0)) if factors[0][0].isdigit() else fmpq(1)
+        if number:
+            yield -number if term[0] == "-" else number, factors
+
+
+class Decoder:
+    """Reads the operators that an algebra's `export` procedure writes."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        self._system = algebra.system
+        self._atoms = {atom.name: atom for atom in algebra.atoms.declared}
+        self._hbar = next((a for a in self._atoms.values() if a.base == HBAR), Atom("", HBAR, 1))
+        self._parameters = {
+            atom.name: variable
+            for atom in self._atoms.values()
+            if isinstance(atom.base, Scalar) and (variable := atom.base.as_variable())
+        }
+        self._variables = tuple(sorted(self._parameters.values()))
+        self._inverse = cache(self._inverse_of)
+
+    def zero(self) -> AnyOperator:
+        return self._system.hamiltonian[0] * 0
+
+    def operator(self, path: Path) -> AnyOperator:
+        groups: dict[tuple[Entry | Monomial, str], list[tuple[Rational, Exponents]]] = defaultdict(
+            list
+        )
+        for number, factors in split_terms(read_expression(path)):
+            quotient = next((factor for factor in factors if factor.startswith("rat(")), "")
+            powers = _powers(factor for factor in factors if factor != quotient)
+            key = self._take_key(powers)
+            groups[key, quotient].append((number, tuple(powers.items())))
+        terms = [
+            (key, self._value(terms) * self._quotient(quotient) if quotient else self._value(terms))
+            for (key, quotient), terms in groups.items()
+        ]
+        kind = MatrixOperator if self._system.is_matrix else BosonOperator
+        return kind(self._system.size, terms)  # type: ignore[arg-type]
+
+    def _take_key(self, powers: dict[str, int]) -> Entry | Monomial:
+        if self._system.is_matrix:
+            return Entry(powers.pop("row", 0), powers.pop("column", 0))
+        modes = range(1, self._system.size + 1)
+        return Monomial(
+            Fraction(powers.pop(self._hbar.name, 0), self._hbar.index),
+            tuple(powers.pop(f"ad{j}", 0) for j in modes),
+            tuple(powers.pop(f"a{j}", 0) for j in modes),
+        )
+
+    def _quotient(self, text: str) -> Scalar:
+        above, below = text.removeprefix("rat(").removesuffix(")").split(",")
+        return self._value(_monomials(above)) * self._inverse(below)
+
+    def _inverse_of(self, text: str) -> Scalar:
+        """One factor at a time, since clearing roots from a large denominator is costly."""
+        names = list(self._atoms)
+        terms = {tuple(dict(x).get(name, 0) for name in names): n for n, x in _monomials(text)}
+        content, pieces = ring(len(names)).from_dict(terms).factor()
+
+        def value(piece: Polynomial) -> Scalar:
+            return self._value(
+                (number, tuple((x, int(n)) for x, n in zip(names, powers, strict=True) if n))
+                for powers, number in piece.terms()
+            )
+
+        return prod((value(piece) ** -int(n) for piece, n in pieces), start=Scalar(1 / content))
+
+    def _value(self, terms: Iterable[tuple[Rational, Exponents]]) -> Scalar:
+        """Whole powers of parameters go straight into polynomials; the rest multiplies those."""
+        polynomials: dict[Exponents, dict[tuple[int, ...], Rational]] = defaultdict(dict)
+        for number, exponents in terms:
+            whole, rest = dict.fromkeys(self._variables, 0), []
+            for name, exponent in exponents:
+                if name not in self._atoms:
+                    raise FormError(f"FORM's output holds the unexpected factor {name}")
+                if name in self._parameters:
+                    whole[self._parameters[name]], exponent = divmod(
+                        exponent, self._atoms[name].index
+                    )
+                if exponent:
+                    rest.append((name, exponent))
+            polynomials[tuple(rest)][tuple(whole.values())] = number
+        return Scalar.sum(
+            self._laurent(polynomial) * self._product(rest) if rest else self._laurent(polynomial)
+            for rest, polynomial in polynomials.items()
+        )
+
+    def _product(self, exponents: Exponents) -> Scalar:
+        atoms = ((self._atoms[name], n) for name, n in exponents)
+        return power_product({a.base: Fraction(n, a.index) for a, n in atoms})  # type: ignore[misc]
+
+    def _laurent(self, terms: Mapping[tuple[int, ...], Rational]) -> Scalar:
+        if not self._variables:
+            return Scalar(terms[()])
+        lowest = tuple(max(0, -min(column)) for column in zip(*terms, strict=True))
+        lifted = {tuple(map(sum, zip(x, lowest, strict=True))): n for x, n in terms.items()}
+        build = ring(len(self._variables)).from_dict
+        return Scalar(Ratio.reduced(self._variables, build(lifted), build({lowest: 1})))
+
+
+def _powers(factors: Iterable[str]) -> dict[str, int]:
+    pieces = (factor.partition("^") for factor in factors)
+    return {name: int(exponent.strip("()") or 1) for name, _, exponent in pieces}
+
+
+def _monomials(polynomial: str) -> list[tuple[Rational, Exponents]]:
+    return [(n, tuple(_powers(factors).items())) for n, factors in split_terms(polynomial)]

@@ -1,0 +1,108 @@
+"""Integer relations between frequencies: which shifts of quanta are resonant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb, lcm, prod
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from kato_form.scalars.ratio import Ratio, Rational, ring
+from kato_form.scalars.scalar import Scalar
+
+Vector = tuple[int, ...]
+_MAX_CANDIDATES = 500_000
+
+
+def rational_coordinates(values: Sequence[Scalar]) -> tuple[list[int], list[list[Rational]]]:
+    """A basis of the values' span over the rationals, as indices, and a row for each basis element
+    that gives its share of every value."""
+    ratios = {f for value in values for f in value.parts.values() if isinstance(f, Ratio)}
+    denominators = {Scalar(Ratio.reduced(r.variables, r.denominator, _one(r))) for r in ratios}
+    clearing = prod(denominators, start=Scalar(1))
+    rows: dict[object, list[Rational]] = {}
+    for column, value in enumerate(values):
+        for radical, factor in (value * clearing).parts.items():
+            terms = (
+                factor.monomials(factor.numerator) if isinstance(factor, Ratio) else [(factor, {})]
+            )
+            for number, powers in terms:
+                rows.setdefault((radical, *powers.items()), [fmpq(0)] * len(values))[column] = (
+                    number
+                )
+    if not rows:
+        return [], []
+    echelon, rank = fmpq_mat(list(rows.values())).rref()
+    shares = echelon.tolist()[:rank]
+    return [next(k for k, share in enumerate(row) if share) for row in shares], shares
+
+
+def exact_resonances(frequencies: Sequence[Scalar]) -> tuple[Vector, ...]:
+    """A short basis of all the integer vectors s with ω·s = 0."""
+    _, shares = rational_coordinates(frequencies)
+    return integer_kernel(fmpq_mat(shares).numer_denom()[0].tolist(), len(frequencies))
+
+
+def short_resonances(frequencies: Sequence[Scalar], length: int) -> tuple[Vector, ...]:
+    """A basis of a lattice of exact resonances that holds all those with Σ|s| ≤ length."""
+    exact, size = exact_resonances(frequencies), len(frequencies)
+    radius = (length + 1) // 2
+    candidates = sum(2**k * comb(size, k) * comb(radius, k) for k in range(size + 1))
+    if all(sum(map(abs, shift)) <= length for shift in exact) or candidates > _MAX_CANDIDATES:
+        return exact
+    # Each short resonance is the difference of two vectors half as long, with equal charges.
+    charges = list(zip(*integer_kernel(exact, size), strict=True))
+    halves: list[tuple[Vector, Vector, int]] = [((), (0,) * len(charges[0]), radius)]
+    for column in charges:
+        halves = [
+            (
+                (*half, n),
+                tuple(t + n * c for t, c in zip(total, column, strict=True)),
+                left - abs(n),
+            )
+            for half, total, left in halves
+            for n in range(-left, left + 1)
+        ]
+    first: dict[Vector, Vector] = {}
+    found = {
+        tuple(m - n for m, n in zip(half, first.setdefault(total, half), strict=True))
+        for half, total, _ in halves
+    }
+    return lattice_basis(sorted(found))
+
+
+def lattice_basis(vectors: Sequence[Sequence[int]]) -> tuple[Vector, ...]:
+    """An LLL-reduced basis of the integer combinations of the vectors."""
+    rows = [row for row in fmpz_mat(list(map(list, vectors))).hnf().tolist() if any(row)]
+    reduced = fmpz_mat(rows).lll().tolist() if rows else []
+    signs = [1 if next(n for n in row if n) > 0 else -1 for row in reduced]
+    return tuple(tuple(int(n) * s for n in row) for row, s in zip(reduced, signs, strict=True))
+
+
+def integer_kernel(rows: Sequence[Sequence[int]], size: int) -> tuple[Vector, ...]:
+    """A short basis of the integer vectors orthogonal to all rows."""
+    augmented = [[row[k] for row in rows] + [int(j == k) for j in range(size)] for k in range(size)]
+    hermite = fmpz_mat(augmented).hnf().tolist()
+    return lattice_basis([row[len(rows) :] for row in hermite if not any(row[: len(rows)])])
+
+
+def congruences(vectors: Sequence[Vector], size: int) -> list[tuple[Vector, int]]:
+    """Pairs (c, m): a vector in the rational span is in the integer span if each m divides c·s.
+
+    This is how the lattice of (2, -2) tells itself from that of (1, -1).
+    """
+    basis = lattice_basis(vectors)
+    saturated = integer_kernel(integer_kernel(basis, size), size)
+    if lattice_basis([*basis, *saturated]) == basis:
+        return []
+    rows = fmpq_mat(list(map(list, basis)))
+    conditions = []
+    for coordinate in ((rows * rows.transpose()).inv() * rows).tolist():
+        modulus = lcm(*(int(share.q) for share in coordinate))
+        if modulus > 1:
+            conditions.append((tuple(int((c * modulus).p) % modulus for c in coordinate), modulus))
+    return conditions
+
+
+def _one(ratio: Ratio) -> object:
+    return ring(len(ratio.variables)).constant(1)

@@ -1,0 +1,86 @@
+"""Anharmonic constants and fundamentals, as vibrational spectroscopy reports them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from kato_form.errors import InputError
+from kato_form.operators import Scalar
+from kato_form.printing.layout import in_number_powers
+from kato_form.results.result import Result
+
+
+@dataclass(frozen=True)
+class AnharmonicConstants:
+    """E = constant + Σ ω_i (n_i + ½) + Σ_{i≥j} x[i][j] (n_i + ½)(n_j + ½), at α = ħ = 1.
+
+    `x` is symmetric, and modes count from 0. The values are `deperturbed` when the result keeps
+    couplings through α² that this formula leaves out.
+    """
+
+    frequencies: tuple[Scalar, ...]
+    x: tuple[tuple[Scalar, ...], ...]
+    fundamentals: tuple[Scalar, ...]
+    zero_point_energy: Scalar
+    deperturbed: bool
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "frequencies": [float(value) for value in self.frequencies],
+            "anharmonic_constants": [[float(value) for value in row] for row in self.x],
+            "fundamentals": [float(value) for value in self.fundamentals],
+            "zero_point_energy": float(self.zero_point_energy),
+            "deperturbed": self.deperturbed,
+        }
+
+
+def has_spectrum(result: Result) -> bool:
+    """Whether the result is a molecule's, with constants that are plain numbers."""
+    return (
+        result.system is not None
+        and result.system.unit == "cm-1"
+        and not _obstacle(result)
+        and not result.hamiltonian.truncated(2).parameters
+        and not any(value.imag for value in _through_second_order(result).values())
+    )
+
+
+def anharmonic_constants(result: Result) -> AnharmonicConstants:
+    """The exact X_ij and fundamentals, from the orders through α²."""
+    if obstacle := _obstacle(result):
+        raise InputError(f"anharmonic constants need {obstacle}")
+    terms = _through_second_order(result)
+    modes = range(result.hamiltonian[0].size)
+
+    def coefficient(*factors: int) -> Scalar:
+        return terms.get(tuple(factors.count(mode) for mode in modes), Scalar(0))
+
+    frequencies = tuple(coefficient(i) for i in modes)
+    x = tuple(tuple(coefficient(i, j) for j in modes) for i in modes)
+    return AnharmonicConstants(
+        frequencies=frequencies,
+        x=x,
+        fundamentals=tuple(frequencies[i] + (Scalar.sum(x[i]) + 3 * x[i][i]) / 2 for i in modes),
+        zero_point_energy=Scalar.sum(value / 2 ** sum(n) for n, value in terms.items()),
+        deperturbed=any(any(k.shift) for h in result.hamiltonian.truncated(2) for k in h.terms),
+    )
+
+
+def _obstacle(result: Result) -> str:
+    keys = [key for operator in result.hamiltonian.truncated(2) for key in operator.terms]
+    if result.order < 2:
+        return "a result of order 2 or more"
+    if not all(hasattr(key, "create") for key in keys):
+        return "oscillators, not a matrix"
+    if result.system is not None and result.system.classical:
+        return "a quantum result, not a classical one"
+    if any(key.degree > 4 and not any(key.shift) for key in keys):
+        return "energies that are quadratic in the quantum numbers through α²"
+    return ""
+
+
+def _through_second_order(result: Result) -> dict[tuple[int, ...], Scalar]:
+    terms: dict[tuple[int, ...], Scalar] = {}
+    for key, value in in_number_powers(result.hamiltonian.truncated(2).at(1)).items():
+        terms[key.create] = terms.get(key.create, Scalar(0)) + value
+    return terms

@@ -1,0 +1,130 @@
+"""An exact check of a result that shares no code with the FORM programs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import inf
+from random import Random
+from typing import Any
+
+from kato_form.errors import InputError
+from kato_form.results.editing import mapped, truncated
+from kato_form.results.result import Result
+from kato_form.systems.system import System
+from kato_form.verification.checks import (
+    check_operators,
+    check_shape,
+    check_states,
+    has_kato_basis,
+)
+from kato_form.verification.numbers import Sample
+from kato_form.verification.report import Report
+from kato_form.verification.states import BlockTooLarge
+from kato_form.verification.transform import TRANSFORMS
+
+__all__ = ["Report", "verify"]
+
+# Products of terms after which no further order is rebuilt from commutators: a few seconds.
+_BUDGET = 10_000_000
+_SAMPLES_TRIED = 60
+
+
+def verify(
+    result: Result, *, system: System | None = None, thorough: bool = False, seed: int = 0
+) -> Report:
+    """Recompute a result independently, and report the first wrong order or what was covered.
+
+    `system` replaces the one in the result. `thorough` rebuilds the transformation to the full
+    order, however long that takes. `seed` chooses the values given to ħ and the parameters.
+    """
+    result = replace(result, system=(system := _system_for(result, system)))
+    report = Report(result.order)
+    check_shape(result, system, report)
+    if report.first_wrong_order == 0:
+        return report
+    random = Random(seed)
+    sampled, sample = _sampled(truncated(result, report.highest_open_order), random)
+    try:
+        _check_values(sampled, system, report, random, thorough)
+    except ZeroDivisionError:
+        raise InputError(
+            "cannot verify: coupled states of different blocks have the same energy"
+            + ", at the random values. Try another --seed" * bool(system.hamiltonian.parameters)
+        ) from None
+    if setting := ", ".join(f"{name} = {value}" for name, value in sorted(sample.values.items())):
+        report.checked.append(f"Values were compared at the random point {setting}")
+    return report
+
+
+def _system_for(result: Result, system: System | None) -> System:
+    system = system or result.system
+    if system is None:
+        raise InputError(
+            "this result does not record its system, so there is nothing to check it against. "
+            "Name the system with --system or --hamiltonian"
+        )
+    if result.method not in TRANSFORMS:
+        raise InputError(f"cannot verify a result of the unknown method {result.method!r}")
+    own, given = result.hamiltonian[0], system.hamiltonian[0]
+    if type(own) is not type(given) or own.size != given.size:
+        raise InputError(f"the result and the system {system.name} act on different spaces")
+    if system.hamiltonian.order < result.order:
+        raise InputError(f"the system stops at order {system.hamiltonian.order}, before the result")
+    if system.hamiltonian != system.hamiltonian.dagger():
+        raise InputError("cannot verify: the system's own Hamiltonian is not Hermitian")
+    return system
+
+
+def _sampled(result: Result, random: Random) -> tuple[Result, Sample]:
+    for attempt in range(_SAMPLES_TRIED):
+        # Smaller values are the fallback, since an exact root needs its argument's factors.
+        sample = Sample(random, 10_000 if attempt < _SAMPLES_TRIED // 2 else 100)
+        try:
+            return mapped(result, sample.series), sample
+        except (InputError, ZeroDivisionError):
+            continue
+    raise InputError(
+        "cannot verify: no random values suit the roots in this result. "
+        "Give its parameters values with --set"
+    )
+
+
+def _check_values(
+    result: Result, system: System, report: Report, random: Random, thorough: bool
+) -> None:
+    assert result.system is not None
+    by_states = not system.classical
+    try:
+        if by_states:
+            check_states(result, system, result.system, report, random)
+    except BlockTooLarge:
+        by_states = False
+    for kind in ("observables", "integrals"):
+        own, known = getattr(result, kind), getattr(system, kind)
+        report.not_checked += [
+            f"{n!r}, which the system does not define" for n in own if n not in known
+        ]
+        family: dict[str, Any] = {kind: {n: series for n, series in own.items() if n in known}}
+        result = replace(result, **family)
+    assert result.system is not None
+    parts = ["the generator"] * bool(result.generator)
+    parts += [f"the observable {name!r}" for name in result.observables]
+    parts += [f"the integral {name!r}" for name in result.integrals]
+    basis_is_open = not by_states or not has_kato_basis(result, system)
+    if not (parts or basis_is_open or thorough):
+        return
+    budget = _BUDGET if by_states and not thorough else inf
+    reached = check_operators(result, system, result.system, report, budget)
+    brackets = "Poisson brackets" if system.classical else "commutators"
+    report.checked.append(
+        f"The {result.method} transformation, rebuilt from {brackets}, gives every term of "
+        f"{_listed(['the Hamiltonian', *parts])} through order {reached}"
+    )
+    if basis_is_open:
+        parts.append("a change of basis inside the blocks, which leaves the spectrum alone")
+    if reached < result.order and parts:
+        report.not_checked.append(f"Above order {reached}: {_listed(parts)}. Use --thorough for it")
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -1,0 +1,146 @@
+"""Commutators of whole operators, on FLINT's polynomials and matrices."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from functools import cache
+from operator import mul, sub
+from typing import Any
+
+from flint import fmpq_mat, fmpq_mpoly_ctx
+
+from kato_form.operators import AnyOperator, Scalar
+from kato_form.systems.system import System
+from kato_form.verification.numbers import Graded, Root
+
+# The work of one call into FLINT, in units of one product of two terms.
+_CALL = 150
+
+
+class Algebra(ABC):
+    """`work` counts products of terms, so that a limit on it means the same on every machine."""
+
+    def __init__(self, system: System, unperturbed: System) -> None:
+        self.system, self.unperturbed = system, unperturbed
+        self.work = 0
+        self._inverse_gap = cache(lambda shift: Graded.of(1 / self._gap(shift)))
+
+    def lift(self, operator: AnyOperator) -> Graded:
+        parts: dict[Root, dict[Any, Any]] = defaultdict(dict)
+        for key, value in operator.terms.items():
+            for root, number in Graded.of(value).parts.items():
+                parts[root][self._key(key)] = number
+        return Graded((root, self._build(terms)) for root, terms in parts.items())
+
+    def commutator(self, left: Graded, right: Graded) -> Graded:
+        return left.combine(right, self._commutator)
+
+    def kept(self, operator: Graded) -> Graded:
+        """P: the part inside the blocks."""
+        return operator.map(
+            lambda part: self._build({k: v for k, v in self._terms(part) if self._keeps(k)})
+        )
+
+    def solved(self, operator: Graded) -> Graded:
+        """S: the X outside the blocks for which [H0, X] is the rest of the operator."""
+        parts: dict[Root, dict[Any, Any]] = defaultdict(dict)
+        for root, part in operator.parts.items():
+            for key, number in self._terms(part):
+                if not self._keeps(key):
+                    term = Graded([(root, number)]) * self._inverse_gap(self._shift(key))
+                    for target, share in term.parts.items():
+                        parts[target][key] = parts[target].get(key, 0) + share
+        return Graded((root, self._build(terms)) for root, terms in parts.items())
+
+    @abstractmethod
+    def _key(self, key: Any) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def _build(self, terms: dict[Any, Any]) -> Any: ...
+
+    @abstractmethod
+    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]: ...
+
+    @abstractmethod
+    def _commutator(self, left: Any, right: Any) -> Any: ...
+
+    @abstractmethod
+    def _shift(self, key: Any) -> Hashable: ...
+
+    @abstractmethod
+    def _keeps(self, key: Any) -> bool: ...
+
+    @abstractmethod
+    def _gap(self, shift: Any) -> Scalar: ...
+
+
+class MatrixAlgebra(Algebra):
+    def _key(self, key: Any) -> tuple[int, ...]:
+        return tuple(key)
+
+    def _build(self, terms: dict[Any, Any]) -> Any:
+        result = fmpq_mat(self.system.size, self.system.size)
+        for key, number in terms.items():
+            result[key] = number
+        return result
+
+    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
+        return ((divmod(k, self.system.size), v) for k, v in enumerate(part.entries()) if v)
+
+    def _commutator(self, left: Any, right: Any) -> Any:
+        self.work += _CALL + self.system.size**3 // 2
+        return left * right - right * left
+
+    def _shift(self, key: tuple[int, int]) -> Hashable:
+        return key
+
+    def _keeps(self, key: tuple[int, int]) -> bool:
+        return self.system.block_labels[key[0]] == self.system.block_labels[key[1]]
+
+    def _gap(self, shift: tuple[int, int]) -> Scalar:
+        return self.unperturbed.energies[shift[0]] - self.unperturbed.energies[shift[1]]
+
+
+class WickAlgebra(Algebra):
+    """Polynomials in a† and then a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
+
+    def __init__(self, system: System, unperturbed: System) -> None:
+        super().__init__(system, unperturbed)
+        self._label = cache(system.label)
+
+    def _key(self, key: Any) -> tuple[int, ...]:
+        return (*key.create, *key.annihilate)
+
+    def _build(self, terms: dict[Any, Any]) -> Any:
+        return fmpq_mpoly_ctx.get(("x", 2 * self.system.size), "lex").from_dict(terms)
+
+    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
+        return ((tuple(map(int, powers)), number) for powers, number in part.terms())
+
+    def _commutator(self, left: Any, right: Any) -> Any:
+        return self._contractions(left, right, 0) - self._contractions(right, left, 0)
+
+    def _contractions(self, left: Any, right: Any, first: int) -> Any:
+        """Those of the modes from `first` on. A Poisson bracket has the single ones only."""
+        size, total = self.system.size, left * 0
+        for mode in range(first, size):
+            f, g, pairs = left, right, 1
+            while (f := f.derivative(size + mode) / pairs) and (g := g.derivative(mode)):
+                self.work += _CALL + len(f) * len(g)
+                total += f * g
+                if self.system.classical:
+                    break
+                total += self._contractions(f, g, mode + 1)
+                pairs += 1
+        return total
+
+    def _shift(self, key: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(map(sub, key, key[self.system.size :]))
+
+    def _keeps(self, key: tuple[int, ...]) -> bool:
+        return not any(self._label(self._shift(key)))
+
+    def _gap(self, shift: tuple[int, ...]) -> Scalar:
+        return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))
