@@ -20,12 +20,12 @@ from kato_form.input.orders import unread_term_warnings
 from kato_form.jobs.job import Job
 from kato_form.jobs.workfolder import open_workfolder
 from kato_form.operators import Series
-from kato_form.printing.formula import Formula, Word, read_words
+from kato_form.printing.formula import Formula, Word
 from kato_form.programs.collecting import Collector
 from kato_form.programs.plans import algorithm_for, plan_apply, plan_run
 from kato_form.programs.program import Step
 from kato_form.programs.request import SUPEROPERATORS, Request
-from kato_form.programs.words import plan_formula
+from kato_form.programs.words import plan_formula, read_words
 from kato_form.results.result import Result
 from kato_form.systems.denominators import small_denominator_warnings
 from kato_form.systems.system import System
@@ -149,7 +149,7 @@ def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formu
 
     def read(step: Step, path: Path) -> None:
         if step.key in outputs:
-            words.extend(read_words(path, outputs[step.key].order))
+            words.extend(Word(outputs[step.key].order, *word) for word in read_words(path))
 
     execute(program, settings_for(form_options), on_step=read)
     return Formula(name, order, tuple(words))

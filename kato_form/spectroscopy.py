@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
-from kato_form.printing.layout import in_number_powers
+from kato_form.operators.number_powers import in_number_powers
 from kato_form.results.result import Result
 
 
@@ -62,25 +62,30 @@ def anharmonic_constants(result: Result) -> AnharmonicConstants:
         x=x,
         fundamentals=tuple(frequencies[i] + (Scalar.sum(x[i]) + 3 * x[i][i]) / 2 for i in modes),
         zero_point_energy=Scalar.sum(value / 2 ** sum(n) for n, value in terms.items()),
-        deperturbed=any(any(k.shift) for h in result.hamiltonian.truncated(2) for k in h.terms),
+        deperturbed=not all(
+            t.is_diagonal for h in result.hamiltonian.truncated(2) for t in h.coefficients
+        ),
     )
 
 
 def _obstacle(result: Result) -> str:
-    keys = [key for operator in result.hamiltonian.truncated(2) for key in operator.terms]
+    space = result.hamiltonian[0].space
+    terms = [term for operator in result.hamiltonian.truncated(2) for term in operator.coefficients]
     if result.order < 2:
         return "a result of order 2 or more"
-    if not all(hasattr(key, "create") for key in keys):
+    if any(mode.size for mode in space):
         return "oscillators, not a matrix"
-    if result.system is not None and result.system.classical:
+    if not result.mechanics.has_states:
         return "a quantum result, not a classical one"
-    if any(key.degree > 4 and not any(key.shift) for key in keys):
+    if any(term.is_diagonal and space.degree(term) > 4 for term in terms):
         return "energies that are quadratic in the quantum numbers through α²"
     return ""
 
 
 def _through_second_order(result: Result) -> dict[tuple[int, ...], Scalar]:
     terms: dict[tuple[int, ...], Scalar] = {}
-    for key, value in in_number_powers(result.hamiltonian.truncated(2).at(1)).items():
-        terms[key.create] = terms.get(key.create, Scalar(0)) + value
+    total = result.hamiltonian.truncated(2).at(1)
+    for term, value in in_number_powers(total).items():
+        powers, _ = total.space.powers(term)
+        terms[powers] = terms.get(powers, Scalar(0)) + value
     return terms

@@ -8,11 +8,11 @@ from fractions import Fraction
 from itertools import product
 from math import factorial
 
-from kato_form.operators import I, Scalar, Series
+from kato_form.operators import I, MatrixOperator, Scalar, Series
 
 
 def is_kept(system, term):
-    if system.is_matrix:
+    if isinstance(system.hamiltonian[0], MatrixOperator):
         labels = system.blocks or system.energies
         return labels[term.row] == labels[term.column]
     for counts in product(range(-6, 7), repeat=len(system.resonances)):

@@ -11,13 +11,14 @@ from typing import TypeAlias
 
 from flint import ctx
 
-from kato_form.analysis.blocks import Action, State, blocks_of, indexed, ket, parse_label
+from kato_form.analysis.blocks import Action, Blocks, indexed, ket, parse_label
 from kato_form.analysis.branches import Branch
 from kato_form.analysis.sector import Sector
 from kato_form.analysis.spectrum import MOSTLY, Spectrum
 from kato_form.analysis.splitting import exact_branch
 from kato_form.analysis.values import Value, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
+from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
@@ -41,18 +42,18 @@ def level_series(
     """
     result = prepared(result, parameters, numeric=False)
     value = planck(result, hbar, symbolic=True)
-    blocks = blocks_of(result, value)
+    blocks = Blocks(result, value)
     numbers, index = parse_label(level)
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
     sampled, sample = _sampled(result)
     spectrum = Spectrum(sampled, value.subs({"hbar": 1}))
-    block = blocks.name_of(numbers) if index is None else numbers
+    block = blocks.partition.label(numbers) if index is None else numbers
     ranked = spectrum.ranked(block)
     if index is None:
         index = _mostly(numbers, block, ranked)
     if not ranked:
-        example = indexed(blocks.name_of((0,) * (1 if blocks.is_matrix else blocks.size)), 0)
+        example = indexed(blocks.partition.label((0,) * len(blocks.space)), 0)
         raise InputError(f"there is no block {list(block)}: levels are named like {example}")
     if index >= len(ranked):
         raise InputError(f"block {list(block)} has the levels 0 to {len(ranked) - 1}, not {index}")
@@ -107,10 +108,11 @@ def matrix_element(
         )
     value = planck(result, hbar, symbolic=True)
     action = Action(known[observable], value)
-    left, right = (action.checked(_basis_state(label)) for label in (bra, ket))
+    blocks = Blocks(result, value)
+    left, right = (blocks.checked(_basis_state(label)) for label in (bra, ket))
     if observable != "H":
-        _warn_if_mixed(Action(result.hamiltonian, value), {left, right})
-    ratio = Fraction(action.squared_norm(left), action.squared_norm(right))
+        _warn_if_mixed(blocks, {left, right})
+    ratio = Fraction(action.space.squared_norm(left), action.space.squared_norm(right))
     norm = Scalar(ratio) ** Fraction(1, 2)
     return [c * norm for c in action.images(right).get(left, [Scalar(0)] * (action.order + 1))]
 

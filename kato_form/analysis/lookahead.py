@@ -11,24 +11,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, comb, gcd
+from math import ceil, gcd, inf, prod
 from typing import Any
 
 import numpy as np
 
-from kato_form.analysis.blocks import State
 from kato_form.errors import InputError
-from kato_form.input.matrices import padded
 from kato_form.input.orders import entries, expanded_further
-from kato_form.operators import MatrixOperator, Series
-from kato_form.operators.numeric import matrix_between
-from kato_form.results.reach import states_up_to
+from kato_form.modes.space import State
+from kato_form.operators import Series
 from kato_form.results.result import Result
 
 TOO_COSTLY = "the next orders would cost too much"
 # Counts of multiplications, each limit worth a second or two: to set up the matrices, and for
-# the recursion on all blocks together. A term's own set-up counts as this many states.
-_MOST_SET_UP, _MOST_WORK, _STATES_PER_TERM = 6e7, 4e9, 2000
+# the recursion on all blocks together.
+_MOST_SET_UP, _MOST_WORK = 6e7, 4e9
 _MOST_ORDERS = 200
 
 
@@ -68,7 +65,7 @@ class Lookahead:
         """None if it cannot be had. If the series `may_end`, rounding noise is told from terms."""
         if self._system is None:
             return None
-        if (quanta := max(map(sum, states))) > self._quanta:
+        if (quanta := max(map(self._system.space.excitation, states))) > self._quanta:
             self._set_up(quanta + quanta // 3 + 1)
         if not self._matrices:
             return None
@@ -107,7 +104,7 @@ class Lookahead:
         except InputError as error:
             self.caveat = str(error).splitlines()[0]
             self.misses_terms = self._last_entry > self._system.hamiltonian.order
-            self._series = padded(self._system.hamiltonian, order)
+            self._series = self._system.hamiltonian.padded(order)
         else:
             self._series = further.hamiltonian
             self._measure(entries(further))
@@ -117,14 +114,14 @@ class Lookahead:
         self._quanta, self._matrices = quanta, []
         for ahead in (2 * self.width, self.width, self.width // 2):
             order = self._order + ahead
-            if ahead > _MOST_ORDERS or self._cost(padded(self._series, order)) > _MOST_SET_UP:
+            if ahead > _MOST_ORDERS or self._cost(self._series.padded(order)) > _MOST_SET_UP:
                 continue
             if self._series.order < order:
                 self._expand(order)
             series = self._series.truncated(order)
             if self._cost(series) <= _MOST_SET_UP and order >= self._last_entry:
-                self._states = np.array(self._basis(series))
-                self._scale([matrix_between(h, self._states, self._hbar) for h in series])
+                self._states = np.array(series[0].space.states_up_to(self._reach(series)))
+                self._scale([h.between(self._states, self._hbar) for h in series])
                 return
         self.misses_terms |= self._last_entry > self._order
 
@@ -136,24 +133,23 @@ class Lookahead:
         with np.errstate(all="ignore"):
             self._matrices = [h * np.float64(self._unit) ** k for k, h in enumerate(matrices)]
 
-    def _basis(self, series: Series) -> list[State]:
-        if isinstance(series[0], MatrixOperator):
-            self._quanta = series[0].size
-            return [(row,) for row in range(series[0].size)]
-        return list(states_up_to(self._reach(series), series[0].size))
-
     def _reach(self, series: Series) -> int:
         """The most quanta in a state from which the recursion can still return in time."""
-        rates = (sum(t.shift) / k for k, h in enumerate(series) if k for t in h.terms)
+        space = series[0].space
+        rates = (
+            sum(space[j].excitation(m) - space[j].excitation(n) for j, (m, n) in term.factors) / k
+            for k, operator in enumerate(series)
+            for term in (operator.coefficients if k else ())
+        )
         return self._quanta + ceil(max(rates, default=0) * (series.order // 2))
 
     def _cost(self, series: Series) -> float:
-        terms, size = sum(map(len, series)), series[0].size
-        if isinstance(series[0], MatrixOperator):
-            return terms
-        if terms * _STATES_PER_TERM > _MOST_SET_UP or (self._reach(series) + 1) ** size > 2**62:
-            return float("inf")
-        return (terms + 200) * (comb(self._reach(series) + size, size) + _STATES_PER_TERM)
+        space, reach = series[0].space, self._reach(series)
+        # Each state is found by a code that must fit a machine word.
+        if prod(len(mode.states_up_to(reach)) for mode in space) > 2**62:
+            return inf
+        count = space.count_up_to(reach)
+        return sum(operator.work_between(count) for operator in series)
 
 
 def _bloch(hamiltonian: Sequence[Any], home: Any, noise: float) -> list[Any]:

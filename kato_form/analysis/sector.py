@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb, ctx
 
-from kato_form.analysis.blocks import Blocks, State
+from kato_form.analysis.blocks import Blocks
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
 from kato_form.analysis.lookahead import LaterOrders
 from kato_form.analysis.resummation import BOREL_POLE, MIN_TERMS, Estimate, Resummation
 from kato_form.analysis.truncation import MARGIN, PartialSums, terminates
+from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.scalars.evaluation import to_ball
 
@@ -46,7 +47,7 @@ class Sector:
     def __init__(self, blocks: Blocks, states: Sequence[State], growth: Fraction) -> None:
         self.states = states
         self._growth = growth
-        norms = [arb(blocks.squared_norm(state)).sqrt() for state in states]
+        norms = [arb(blocks.space.squared_norm(state)).sqrt() for state in states]
         self._series = []
         exact = blocks.matrices(states)
         for operator in exact:

@@ -12,13 +12,13 @@ from math import inf
 
 from flint import ctx
 
-from kato_form.analysis.blocks import MatrixBlocks, State, blocks_of, indexed, ket, quanta
+from kato_form.analysis.blocks import Blocks, indexed, ket
 from kato_form.analysis.branches import Ball, Branch, compare
 from kato_form.analysis.lookahead import TOO_COSTLY, LaterOrders, Lookahead
 from kato_form.analysis.resummation import BOREL_POLE
 from kato_form.analysis.sector import TOO_SHORT, Sector
 from kato_form.analysis.truncation import PartialSums
-from kato_form.errors import InputError
+from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.results.result import Result
 from kato_form.scalars.evaluation import to_ball
@@ -62,7 +62,7 @@ class Spectrum:
     """What does not depend on α is worked out once, and only for the blocks that are reached."""
 
     def __init__(self, result: Result, hbar: Scalar) -> None:
-        self.blocks = blocks_of(result, hbar)
+        self.blocks = Blocks(result, hbar)
         self.bits = 384 + 12 * result.order
         self._sectors: dict[State, list[Sector]] = {}
         self._ranked: dict[State, list[tuple[Sector, Branch]]] = {}
@@ -70,17 +70,10 @@ class Spectrum:
         self._later: dict[State, LaterOrders | None] = {}
         self._sums: dict[str, PartialSums] = {}
         self._result, self._hbar = result, hbar
-        self._quantum = inf
-        self.growth = Fraction(0)
-        if isinstance(self.blocks, MatrixBlocks):
-            return
-        self._quantum = min(map(float, quanta(result, hbar)))
-        if self._quantum <= 0:
-            raise InputError("a frequency is not positive, so there are no lowest levels")
         # Each order adds quanta to the states that it reaches, and each two of those a factorial.
-        for order, operator in list(enumerate(result.hamiltonian))[1:]:
-            degree = max((term.degree for term in operator.terms), default=0)
-            self.growth = max(self.growth, Fraction(degree - 2, 2 * order))
+        degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(result.hamiltonian) if k)
+        self.growth = max([Fraction(0), *degrees])
+        self._ladders = [k for k, mode in enumerate(self.blocks.space) if mode.size is None]
 
     @cached_property
     def _lookahead(self) -> Lookahead:
@@ -106,8 +99,7 @@ class Spectrum:
         """Up to `count` levels by rising energy, and the spurious ones that were passed over."""
         with ctx.workprec(self.bits):
             ball = to_ball(alpha, self.bits).real
-            search = self._sift if isinstance(self.blocks, MatrixBlocks) else self._climb
-            found, spurious = search(ball, count, method)
+            found, spurious = self._climb(ball, count, method)
         ground, *_ = found = _in_order(found, self._height)
         return [ground, *(self._above(ground, level) for level in found[1:])], spurious
 
@@ -135,42 +127,24 @@ class Spectrum:
     def branch(self, level: Level) -> Branch:
         return self._named[level.name][1]
 
-    def _sift(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
-        """Look at every level, and spend the later orders on the lowest first."""
-        assert isinstance(self.blocks, MatrixBlocks)
-        every = [s for label in dict.fromkeys(self.blocks.labels) for s in self.sectors((label,))]
-        rough = {s: s.solve(alpha, "none", None, 0, False) for s in every}
-        bottoms = {s: min(x.energy - x.error for x in rough[s]) for s in every}
-        found: list[Level] = []
-        for sector in sorted(every, key=bottoms.__getitem__):
-            if len(found) == count and bottoms[sector] > found[-1].energy:
-                break
-            found = sorted(found + self._solve(sector, alpha, method), key=self._height)[:count]
-        return found, []
-
     def _climb(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
-        """Go up from the vacuum, always through the lowest level not yet taken.
+        """Go up from the states with no quanta, always through the lowest level not yet taken.
 
         A state is looked at once all those with one quantum less are taken. A ladder ends where
         its energy is past its maximum for certain. Doubt never ends one.
         """
-        waiting: list[tuple[float, int, Level, Sector]] = []
+        waiting: list[tuple[float, int, Level | None, Sector]] = []
         reached: dict[State, float] = {}
-        opened: set[Sector] = set()
         found: list[Level] = []
         spurious: list[Level] = []
         ticket = counter()
 
-        def visit(state: State, floor: float) -> None:
-            sector = next(s for s in self.sectors(self.blocks.name_of(state)) if state in s.states)
-            if sector in opened:
-                return
-            opened.add(sector)
+        def visit(sector: Sector, floor: float) -> None:
             for level in self._solve(sector, alpha, method):
                 if level.trusted and (
                     level.energy + level.error < floor or self._is_past_the_top(level, alpha)
                 ):
-                    if any(state):
+                    if floor > -inf:
                         spurious.append(level)
                         continue
                     level = replace(level, trusted=False, warning=UNBOUND)
@@ -181,17 +155,25 @@ class Spectrum:
                     level = replace(level, energy=energy, error=error, order=0, warning=warning)
                 heapq.heappush(waiting, (self._height(level), next(ticket), level, sector))
 
-        visit((0,) * self.blocks.size, -inf)
-        while waiting:
+        # The later orders are spent on these only once their turn may have come.
+        opened = dict.fromkeys(map(self._sector_of, self.blocks.space.states_up_to(0)))
+        for sector in opened:
+            bottom = min(x.energy - x.error for x in sector.solve(alpha, "none", None, 0, False))
+            heapq.heappush(waiting, (bottom, next(ticket), None, sector))
+        while waiting and len(found) < count:
             *_, level, sector = heapq.heappop(waiting)
+            if level is None:
+                visit(sector, -inf)
+                continue
             found.append(level)
-            if len(found) == count:
-                break
-            if sector.states[0] not in reached:
-                reached |= dict.fromkeys(sector.states, level.energy)
-                for above in sorted({s for state in sector.states for s in _steps(state, 1)}):
-                    if all(below in reached for below in _steps(above, -1)):
-                        visit(above, max(reached[below] for below in _steps(above, -1)))
+            if sector.states[0] in reached or len(found) == count:
+                continue
+            reached |= dict.fromkeys(sector.states, level.energy)
+            for above in sorted({s for state in sector.states for s in self._steps(state, 1)}):
+                floors = [reached.get(below, inf) for below in self._steps(above, -1)]
+                if max(floors) < inf and (new := self._sector_of(above)) not in opened:
+                    opened[new] = None
+                    visit(new, max(floors))
         return found, spurious
 
     def _is_past_the_top(self, level: Level, alpha: Ball) -> bool:
@@ -202,8 +184,8 @@ class Spectrum:
             terms = self.blocks.images(state).get(state, [])[: level.order + 1]
             return float(sum(to_ball(c, 64).real * alpha**k for k, c in enumerate(terms) if c))
 
-        for mode, held in enumerate(level.state):
-            if level.weight < MOSTLY or (any(level.state) and not held):
+        for mode, held in ((k, level.state[k]) for k in self._ladders):
+            if level.weight < MOSTLY or (self.blocks.space.excitation(level.state) and not held):
                 continue
             middle = max(held, 1)
             low, centre, high = (energy(mode, middle + step) for step in (-1, 0, 1))
@@ -215,19 +197,30 @@ class Spectrum:
 
     def _is_settled(self, state: State, mode: int, margin: float, alpha: Ball) -> bool:
         above = (*state[:mode], max(state[mode], 1) + 1, *state[mode + 1 :])
-        sector = next(s for s in self.sectors(self.blocks.name_of(above)) if above in s.states)
-        return all(x.trusted and x.error < margin for x in self._solve(sector, alpha, "none"))
+        levels = self._solve(self._sector_of(above), alpha, "none")
+        return all(level.trusted and level.error < margin for level in levels)
+
+    def _sector_of(self, state: State) -> Sector:
+        return next(
+            s for s in self.sectors(self.blocks.partition.label(state)) if state in s.states
+        )
+
+    def _steps(self, state: State, change: int) -> Iterator[State]:
+        for k in self._ladders:
+            if state[k] + change >= 0:
+                yield (*state[:k], state[k] + change, *state[k + 1 :])
 
     def _solve(self, sector: Sector, alpha: Ball, method: str) -> list[Level]:
-        block, ahead = self.blocks.name_of(sector.states[0]), self._lookahead
+        block, ahead = self.blocks.partition.label(sector.states[0]), self._lookahead
         if block not in self._later:
             last = max((k for each in self.sectors(block) for k in each.corrected), default=0)
             may_end = last <= self.blocks.order - 2
-            self._later[block] = ahead.block(self.blocks.members(block), may_end=may_end)
+            self._later[block] = ahead.block(self.blocks.partition.members(block), may_end=may_end)
         later = self._later[block]
         rough = ahead.caveat or ("" if later else TOO_COSTLY)
         places = {branch: place for place, (_, branch) in enumerate(self.ranked(block))}
-        spacing = self._spacing(sector)
+        unit = float(self._hbar**self.blocks.system.hbar_power)
+        spacing = self.blocks.partition.spacing(sector.states) * unit
         levels = []
         for solution in sector.solve(alpha, method, later, ahead.width, ahead.has_late_terms):
             error, doubt = solution.error, solution.doubt
@@ -260,21 +253,6 @@ class Spectrum:
                 )
             )
         return levels
-
-    def _spacing(self, sector: Sector) -> float:
-        """The unperturbed distance to the nearest level that the series is expanded over."""
-        if not isinstance(self.blocks, MatrixBlocks):
-            return self._quantum
-        energies, labels = self.blocks.numeric_energies, self.blocks.labels
-        (row,) = sector.states[0]
-        others = [e for e, label in zip(energies, labels, strict=True) if label != labels[row]]
-        return min((abs(e - energies[k]) for e in others for (k,) in sector.states), default=inf)
-
-
-def _steps(state: State, change: int) -> Iterator[State]:
-    for mode, number in enumerate(state):
-        if number + change >= 0:
-            yield (*state[:mode], number + change, *state[mode + 1 :])
 
 
 def _in_order(levels: list[Level], height: Callable[[Level], float]) -> list[Level]:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_scalar
 from kato_form.input.conversion import exact_number
-from kato_form.operators import MatrixOperator, Scalar
+from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
 
@@ -40,7 +40,7 @@ def real_number(value: Value, what: str) -> Scalar:
 
 def prepared(result: Result, parameters: Mapping[str, Value] | None, *, numeric: bool) -> Result:
     """A quantum result with the values put in. If `numeric`, no parameter may be left."""
-    if result.system and result.system.classical:
+    if not result.mechanics.has_states:
         raise InputError(
             "this is a classical normal form, which has no quantum levels: run again without "
             "--classical, or print it in actions with `kato-form show`"
@@ -58,8 +58,7 @@ def planck(result: Result, hbar: Value, *, symbolic: bool = False) -> Scalar:
     value = HBAR if symbolic and hbar in ("hbar", "ħ") else real_number(hbar, "hbar")
     if value != HBAR and float(value) <= 0:
         raise InputError(f"hbar must be positive, not {hbar}")
-    free = result.hamiltonian[0]
-    has_hbar = not isinstance(free, MatrixOperator) and any(t.hbar for t in free.terms if t.degree)
+    has_hbar = any(term.half_hbar for term in result.hamiltonian[0].coefficients if term.factors)
     if value != 1 and not has_hbar:
         raise InputError(
             "this result has no hbar to set: its input was a matrix, or in units of hbar = 1"

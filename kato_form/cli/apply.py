@@ -41,4 +41,4 @@ def command(
     image = api.image(
         superoperator, build_operator(system, operator), system, given["method"], settings
     )
-    deliver(export_series("image", image, format, classical=system.classical), output)
+    deliver(export_series("image", image, format, system.mechanics), output)

@@ -35,4 +35,4 @@ def command(
     format, settings = checked_format(format, output), options.settings_from(given)
     system = options.system_from(given, given["order"])
     generator = api.connection(system, first, second, settings)
-    deliver(export_series("G21", generator, format, classical=system.classical), output)
+    deliver(export_series("G21", generator, format, system.mechanics), output)

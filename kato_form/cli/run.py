@@ -20,7 +20,8 @@ from kato_form.cli.progress import progress_display
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
 from kato_form.input.reading import other_notes
-from kato_form.printing.exports import export, is_abridged
+from kato_form.printing.exports import export
+from kato_form.printing.report import is_abridged
 from kato_form.results.result import Result
 
 _SECONDS_WORTH_SAVING = 2

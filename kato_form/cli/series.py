@@ -57,7 +57,6 @@ def command(
     """
     from kato_form.analysis.exact import level_series, matrix_element
     from kato_form.input.reading import meaning_of_alpha
-    from kato_form.operators import MatrixOperator
     from kato_form.printing.coefficients import written
     from kato_form.results.storage import load
 
@@ -70,8 +69,7 @@ def command(
         name = "<{1}|{0}|{2}>".format(*element)
         series = matrix_element(result, *element, hbar=hbar, parameters=parameters)
     else:
-        free = result.hamiltonian[0]
-        level = level or ",".join("0" * (1 if isinstance(free, MatrixOperator) else free.size))
+        level = level or ",".join("0" * len(result.hamiltonian[0].space))
         name = f"E({level})"
         series = level_series(result, level, hbar=hbar, parameters=parameters)
         if minus:

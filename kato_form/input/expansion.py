@@ -11,8 +11,10 @@ from math import ceil, inf
 from kato_form.errors import InputError
 from kato_form.input import functions
 from kato_form.input.limits import MAX_EXPONENT
-from kato_form.input.polynomials import Algebra, Polynomial, Word, collected
+from kato_form.input.polynomials import Multiplier
+from kato_form.modes.space import Term
 from kato_form.operators import Scalar
+from kato_form.operators.operator import Coefficients, collected
 
 Exponent = int | Fraction
 
@@ -25,7 +27,7 @@ class TooShallowError(InputError):
 class Expansion:
     """Σ α**k terms[k] + O(α**known). Every k is below `known`, and no polynomial is zero."""
 
-    terms: dict[Exponent, Polynomial]
+    terms: dict[Exponent, Coefficients]
     known: Exponent | float = inf
 
     @property
@@ -38,7 +40,7 @@ class Expansion:
 
 
 def total(summands: Iterable[Expansion]) -> Expansion:
-    groups: dict[Exponent, list[Iterable[tuple[Word, Scalar]]]] = {}
+    groups: dict[Exponent, list[Iterable[tuple[Term, Scalar]]]] = {}
     known: Exponent | float = inf
     for summand in summands:
         known = min(known, summand.known)
@@ -48,7 +50,7 @@ def total(summands: Iterable[Expansion]) -> Expansion:
 
 
 def _gathered(
-    groups: dict[Exponent, list[Iterable[tuple[Word, Scalar]]]], known: Exponent | float
+    groups: dict[Exponent, list[Iterable[tuple[Term, Scalar]]]], known: Exponent | float
 ) -> Expansion:
     parts = ((k, collected(chain(*group))) for k, group in groups.items() if k < known)
     return Expansion({k: part for k, part in parts if part}, known)
@@ -57,26 +59,26 @@ def _gathered(
 class Arithmetic:
     """Products, powers and functions of expansions. Products drop α**depth and beyond."""
 
-    def __init__(self, algebra: Algebra, depth: int) -> None:
-        self.algebra, self.depth = algebra, depth
-        self.identity = algebra.word()
+    def __init__(self, multiplier: Multiplier, depth: int) -> None:
+        self.multiplier, self.depth = multiplier, depth
+        self.identity = multiplier.term(0)
 
-    def term(self, value: Scalar, word: Word | None = None, exponent: Exponent = 0) -> Expansion:
-        return Expansion({exponent: {word or self.identity: value}} if value else {})
+    def term(self, value: Scalar, term: Term | None = None, exponent: Exponent = 0) -> Expansion:
+        return Expansion({exponent: {term or self.identity: value}} if value else {})
 
     def product(self, first: Expansion, second: Expansion) -> Expansion:
         known = min(first.known + second.lowest, second.known + first.lowest)
-        groups: dict[Exponent, list[Iterable[tuple[Word, Scalar]]]] = {}
+        groups: dict[Exponent, list[Iterable[tuple[Term, Scalar]]]] = {}
         for j, left in first.terms.items():
             for k, right in second.terms.items():
                 if j + k < self.depth:
-                    groups.setdefault(j + k, []).append(self.algebra.product(left, right))
+                    groups.setdefault(j + k, []).append(self.multiplier.product(left, right))
                 else:
                     known = min(known, j + k)
         return _gathered(groups, known)
 
     def adjoint(self, series: Expansion) -> Expansion:
-        terms = {k: self.algebra.adjoint(part) for k, part in series.terms.items()}
+        terms = {k: self.multiplier.adjoint(part) for k, part in series.terms.items()}
         return Expansion(terms, series.known)
 
     def power(self, base: Expansion, exponent: Fraction) -> Expansion:
@@ -88,15 +90,15 @@ class Arithmetic:
             raise TooShallowError("this is zero to every order tried, so it has no such power")
         if base.terms:
             lowest = min(base.terms)
-            (word, value), *others = base.terms[lowest].items()
-            if not others and not word.degree:
-                return self._binomial(base, exponent, lowest, word, value)
+            (term, value), *others = base.terms[lowest].items()
+            if not others and not term.factors:
+                return self._binomial(base, exponent, lowest, term, value)
             if not natural:
                 raise InputError(
                     "this cannot be expanded: in a root or a denominator, the leading term in "
                     "alpha must be a number, as in sqrt(1 + alpha*q^2) or 1/(1 + alpha*q)"
                 )
-            self.algebra.check_power(base.terms[lowest], int(exponent))
+            self.multiplier.check_power(base.terms[lowest], int(exponent))
         result = base if exponent else self.term(Scalar(1))
         for _ in range(int(exponent) - 1):
             result = self.product(result, base)
@@ -109,7 +111,7 @@ class Arithmetic:
         if argument.lowest < 0:
             raise InputError(f"{name} cannot be expanded: its argument grows as alpha goes to 0")
         if centre.keys() - {self.identity}:
-            culprit = "operator" if any(word.degree for word in centre) else "hbar"
+            culprit = "operator" if any(term.factors for term in centre) else "hbar"
             raise InputError(
                 f"{name} cannot be expanded: each {culprit} in its argument needs a positive "
                 f"power of alpha beside it, as in {name}({'1 + ' * (name == 'log')}alpha*q)"
@@ -119,16 +121,16 @@ class Arithmetic:
         return self._composed(coefficients, small, inf)
 
     def _binomial(
-        self, base: Expansion, exponent: Fraction, lowest: Exponent, word: Word, value: Scalar
+        self, base: Expansion, exponent: Fraction, lowest: Exponent, term: Term, value: Scalar
     ) -> Expansion:
         """(leading·(1 + small))**exponent, for a leading term that holds no operator."""
-        half_hbar, shift = word.half_hbar * exponent, lowest * exponent
+        half_hbar, shift = term.half_hbar * exponent, lowest * exponent
         if half_hbar.denominator != 1:
             raise InputError("hbar may stand only in whole and half-integer powers")
         functions.check_exponent(max(abs(shift), abs(half_hbar)))
         leading = self.term(
             functions.power(value, exponent),
-            self.algebra.word(int(half_hbar)),
+            self.multiplier.term(int(half_hbar)),
             int(shift) if shift.denominator == 1 else shift,
         )
         if len(base.terms) == 1 and base.known == inf:
@@ -136,7 +138,7 @@ class Arithmetic:
         inverse = functions.power(value, Fraction(-1))
         small = {
             k - lowest: {
-                w._replace(half_hbar=w.half_hbar - word.half_hbar): v * inverse
+                w._replace(half_hbar=w.half_hbar - term.half_hbar): v * inverse
                 for w, v in part.items()
             }
             for k, part in base.terms.items()
@@ -155,7 +157,7 @@ class Arithmetic:
             needed = int(min(last, ceil(Fraction(self.depth) / lowest) - 1))
             if needed > MAX_EXPONENT:
                 raise InputError(f"this needs {needed} terms: the limit is {MAX_EXPONENT}")
-            self.algebra.check_power(small.terms[lowest], needed)
+            self.multiplier.check_power(small.terms[lowest], needed)
         summands, power = [self.term(next(coefficients))], small
         for k, coefficient in enumerate(coefficients, 1) if small.terms else ():
             if not power.terms:

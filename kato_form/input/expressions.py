@@ -8,21 +8,23 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
+from kato_form.input.conversion import to_tree
 from kato_form.input.expansion import Expansion
 from kato_form.input.harmonic import mode_scales
-from kato_form.input.names import Modes, hamiltonian_modes, operator_modes
+from kato_form.input.names import Naming, hamiltonian_modes, operator_modes
 from kato_form.input.parameters import Parameters
-from kato_form.input.polynomials import Algebra, Word
 from kato_form.input.reader import CONJUGATED_OPERATOR, Orders, Reader
 from kato_form.input.reading import BY_DEGREE
 from kato_form.input.tree import Node
-from kato_form.input.wick import wick_ordered
+from kato_form.input.wick import multiplier_for, wick_ordered
+from kato_form.modes.mechanics import Mechanics
 from kato_form.operators import Scalar, Series
+from kato_form.operators.operator import Coefficients
 from kato_form.systems.system import System
 
 
-def oscillator_system(
-    name: str, tree: Node, order: int, parameters: Parameters, *, classical: bool
+def expression_system(
+    name: str, tree: Node, order: int, parameters: Parameters, mechanics: Mechanics
 ) -> System:
     names = tree.names()
     parameters.declare([tree], whole=True)
@@ -34,12 +36,12 @@ def oscillator_system(
     used = modes.used(tree)
     ladder = _ladder_modes(modes, tree)
     has_hbar = "hbar" not in parameters.values and ("hbar" in names or not any(ladder))
-    algebra = Algebra(ladder, has_hbar, classical)
-    reader = Reader(modes, algebra, parameters, [Scalar(1)] * modes.size, "alpha" not in names)
+    multiplier = multiplier_for(ladder, has_hbar, mechanics)
+    unscaled = [Scalar(1)] * modes.size
+    reader = Reader(modes, multiplier, parameters, ladder, unscaled, "alpha" not in names)
     polynomials = reader.checked(tree, order, hermitian=True)
     scales = mode_scales(reader, tree, polynomials[0])
-    with tree.blamed():
-        hamiltonian = Series(wick_ordered(polynomials, algebra, scales))
+    hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
 
     notes = list(modes.notes)
     if reader.by_degree:
@@ -65,13 +67,14 @@ def oscillator_system(
     }
     if not isinstance(tree.place.text, str):
         source["expression"] = tree.spelled(modes.bosons)
-    return System(name, hamiltonian, classical=classical, notes=tuple(notes), source=source)
+    return System(name, hamiltonian, notes=tuple(notes), source=source)
 
 
-def oscillator_operator(
-    system: System, tree: Node, parameters: Parameters, *, hermitian: bool = False
+def expression_operator(
+    system: System, given: object, label: str, parameters: Parameters, hermitian: bool
 ) -> Series:
     """An operator in the user's own q and p. Without alpha, all of it is of order 0."""
+    tree = to_tree(given, label)
     source: Any = system.source
     taken = parameter_names(system) | parameters.values.keys()
     modes = operator_modes(tree, system.size, taken, source.get("bosons", ()))
@@ -83,13 +86,20 @@ def oscillator_operator(
         if name not in taken and (series := hamiltonian_part(system, node)) is not None
     }
     ladder = (True,) * system.size if named else _ladder_modes(modes, tree)
-    algebra = Algebra(ladder, bool(system.hbar_power), system.classical)
+    multiplier = multiplier_for(ladder, bool(system.hbar_power), system.mechanics)
     spelled = source.get("scales", ["1"] * system.size)
     scales = [parse_coefficient(scale, system.complex_parameters) for scale in spelled]
-    reader = Reader(modes, algebra, parameters, scales, named=named)
+    reader = Reader(modes, multiplier, parameters, ladder, scales, named=named)
     polynomials = reader.checked(tree, system.hamiltonian.order, hermitian=hermitian)
+    return _in_ladder_operators(polynomials, reader, scales, tree)
+
+
+def _in_ladder_operators(
+    polynomials: list[Coefficients], reader: Reader, scales: list[Scalar], tree: Node
+) -> Series:
+    coordinates = {k: scale for k, scale in enumerate(scales) if not reader.ladder[k]}
     with tree.blamed():
-        return Series(wick_ordered(polynomials, algebra, scales))
+        return Series(wick_ordered(polynomials, reader.multiplier, coordinates))
 
 
 def parameter_names(system: System) -> set[str]:
@@ -111,22 +121,16 @@ def hamiltonian_part(system: System, node: Node) -> Series | None:
 
 
 def _as_expansion(series: Series, *, exact: bool) -> Expansion:
-    terms: Orders = {
-        k: {Word(int(2 * hbar), up, down): v for (hbar, up, down), v in operator.terms.items()}
-        for k, operator in enumerate(series)
-        if operator.terms
-    }
-    if any((2 * key.hbar).denominator != 1 for operator in series for key in operator.terms):
-        raise InputError("hbar may stand only in whole and half-integer powers")
+    terms: Orders = {k: operator.coefficients for k, operator in enumerate(series) if operator}
     return Expansion(terms, inf if exact else len(series))
 
 
-def _refuse_conjugated_operators(tree: Node, modes: Modes) -> None:
+def _refuse_conjugated_operators(tree: Node, modes: Naming) -> None:
     for node in tree.walk():
         if node.kind == "conjugate" and modes.used(node):
             raise node.error(CONJUGATED_OPERATOR)
 
 
-def _ladder_modes(modes: Modes, tree: Node) -> tuple[bool, ...]:
+def _ladder_modes(modes: Naming, tree: Node) -> tuple[bool, ...]:
     found = {generator.mode for generator in modes.used(tree) if generator.is_ladder}
     return tuple(mode in found for mode in range(modes.size))

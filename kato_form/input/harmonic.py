@@ -7,85 +7,87 @@ from typing import NoReturn
 
 from kato_form.errors import InputError
 from kato_form.input.functions import measure, power
-from kato_form.input.polynomials import Polynomial, Word
 from kato_form.input.reader import LINEAR_TERM, Reader
 from kato_form.input.tree import Node
+from kato_form.modes.space import Term
 from kato_form.operators import Scalar
+from kato_form.operators.operator import Coefficients
 from kato_form.scalars.numerics import is_never_positive
 from kato_form.scalars.roots import taken_positive
 from kato_form.systems.positivity import sign_of
 
 
-def mode_scales(reader: Reader, tree: Node, unperturbed: Polynomial) -> list[Scalar]:
+def mode_scales(reader: Reader, tree: Node, unperturbed: Coefficients) -> list[Scalar]:
     """For each mode the s in q = sqrt(s) Q, p = P/sqrt(s) that makes its H0 ω(P² + Q²)/2."""
     return _Harmonic(reader, tree, unperturbed).scales()
 
 
 class _Harmonic:
-    def __init__(self, reader: Reader, tree: Node, unperturbed: Polynomial) -> None:
+    def __init__(self, reader: Reader, tree: Node, unperturbed: Coefficients) -> None:
         self.reader, self.tree, self.terms = reader, tree, unperturbed
-        self.algebra, self.spelling = reader.algebra, reader.modes.spelling
+        self.multiplier, self.spelling = reader.multiplier, reader.naming.spelling
 
     def scales(self) -> list[Scalar]:
         # By mode, and by the power of its left generator: q² is 2, a†a is 1 and p² is 0.
-        words: dict[tuple[int, int], Word] = {}
-        for word in sorted(self.terms, key=lambda word: -word.degree):
-            if word.degree:
-                mode = self._mode_of(word)
-                words[mode, word.left[mode]] = word
+        terms: dict[tuple[int, int], Term] = {}
+        for term in sorted(self.terms, key=self.multiplier.space.degree, reverse=True):
+            if term.factors:
+                mode = self._mode_of(term)
+                terms[mode, term.factors[0][1][0]] = term
         return [
-            self._ladder_scale(mode, words.get((mode, 1)))
+            self._ladder_scale(mode, terms.get((mode, 1)))
             if ladder
-            else self._scale(mode, words.get((mode, 0)), words.get((mode, 2)))
-            for mode, ladder in enumerate(self.algebra.ladder)
+            else self._scale(mode, terms.get((mode, 0)), terms.get((mode, 2)))
+            for mode, ladder in enumerate(self.reader.ladder)
         ]
 
-    def _refuse(self, word: Word | None, message: str) -> NoReturn:
-        if word is None:
+    def _refuse(self, term: Term | None, message: str) -> NoReturn:
+        if term is None:
             raise InputError(f"{self.tree.place.label}: {message}")
-        raise self.reader.culprit(self.tree, 0, word).error(message)
+        raise self.reader.culprit(self.tree, 0, term).error(message)
 
-    def _mode_of(self, word: Word) -> int:
-        mode, *others = (k for k, n in enumerate(word.left) if n or word.right[k])
-        if word.degree == 1:
-            self._refuse(word, LINEAR_TERM)
-        if word.degree > 2:
+    def _mode_of(self, term: Term) -> int:
+        (mode, (left, right)), *others = term.factors
+        degree = self.multiplier.space.degree(term)
+        if degree == 1:
+            self._refuse(term, LINEAR_TERM)
+        if degree > 2:
             self._refuse(
-                word,
-                f"H0 must be quadratic, but this term of degree {word.degree} has no alpha: "
+                term,
+                f"H0 must be quadratic, but this term of degree {degree} has no alpha: "
                 "multiply it by a power of alpha, or leave alpha out everywhere",
             )
         if others:
             self._refuse(
-                word,
-                f"H0 couples modes {mode + 1} and {others[0] + 1}: go over to normal modes, or "
+                term,
+                f"H0 couples modes {mode + 1} and {others[0][0] + 1}: go over to normal modes, or "
                 "make this term a perturbation with a factor alpha",
             )
-        ladder = self.algebra.ladder[mode]
-        if (word.left[mode] == 1) != ladder:
+        ladder = self.reader.ladder[mode]
+        if (left == 1) != ladder:
             allowed = "ad*a" if ladder else "p^2 and q^2"
             self._refuse(
-                word,
+                term,
                 f"H0 squeezes mode {mode + 1}, where it may hold only {allowed}: transform this "
                 "term away, or make it a perturbation with a factor alpha",
             )
-        if word.half_hbar != 2 * (ladder and self.algebra.has_hbar):
+        if term.half_hbar != 2 * right * self.multiplier.has_hbar:
             self._refuse(
-                word,
+                term,
                 "this term of H0 has the wrong power of hbar: write hbar*w*ad*a or "
                 "(p^2 + w^2*q^2)/2, or leave hbar out everywhere",
             )
         return mode
 
-    def _ladder_scale(self, mode: int, number: Word | None) -> Scalar:
-        term = f"{self.spelling('ad', mode)}*{self.spelling('a', mode)}"
+    def _ladder_scale(self, mode: int, number: Term | None) -> Scalar:
+        wanted = f"{self.spelling('ad', mode)}*{self.spelling('a', mode)}"
         frequency = self._positive(
-            mode, number, 1, f"has zero frequency: H0 needs a term in {term}", "frequency"
+            mode, number, 1, f"has zero frequency: H0 needs a term in {wanted}", "frequency"
         )
         self._assume_positive(frequency)
         return Scalar(1)
 
-    def _scale(self, mode: int, momentum: Word | None, position: Word | None) -> Scalar:
+    def _scale(self, mode: int, momentum: Term | None, position: Term | None) -> Scalar:
         p, q = self.spelling("p", mode), self.spelling("q", mode)
         lacks = "has zero frequency: H0 needs"
         kinetic = self._positive(mode, momentum, -1, f"{lacks} a kinetic term in {p}^2", "mass")
@@ -105,13 +107,13 @@ class _Harmonic:
         if measure(value)[0] == 1:
             self.reader.parameters.positive |= sign_of(value, self.reader.parameters.positive)
 
-    def _positive(self, mode: int, word: Word | None, sign: int, absent: str, noun: str) -> Scalar:
-        if word is None:
+    def _positive(self, mode: int, term: Term | None, sign: int, absent: str, noun: str) -> Scalar:
+        if term is None:
             self._refuse(None, f"mode {mode + 1} {absent}")
-        value = self.terms[word] * sign
+        value = self.terms[term] * sign
         if is_never_positive(value):
             self._refuse(
-                word,
+                term,
                 f"mode {mode + 1} is unstable, with a negative {noun}: this coefficient must be "
                 f"positive, but it is {value}",
             )

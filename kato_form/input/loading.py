@@ -12,18 +12,14 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input import matrices
-from kato_form.input.conversion import to_tree
-from kato_form.input.expressions import oscillator_operator, parameter_names
+from kato_form.input.expressions import expression_operator, parameter_names
 from kato_form.input.limits import MAX_ORDER
 from kato_form.input.parameters import Parameters
-from kato_form.input.resonances import (
-    check_no_hidden_resonance,
-    declared_resonances,
-    resonance_notes,
-)
+from kato_form.input.resonances import declared_resonances, integers
 from kato_form.input.sources import Options, read_source
 from kato_form.input.system_file import built_in_systems, exists
 from kato_form.input.tokens import plain_name
+from kato_form.modes.mechanics import mechanics_for
 from kato_form.operators import Operator, Series
 from kato_form.systems.positivity import assuming, quantities
 from kato_form.systems.system import System
@@ -54,10 +50,12 @@ def build_system(
     if not 0 <= order <= MAX_ORDER:
         raise InputError(f"the order must be from 0 to {MAX_ORDER}, not {order}")
     given = {plain_name(str(k)): value for k, value in _table(parameters, "parameters").items()}
-    options = Options(int(order), given, classical, coriolis)
+    options = Options(int(order), given, mechanics_for(classical), coriolis)
     system, values, extras = read_source(source, _kind(source) if kind == "auto" else kind, options)
+    if classical and not all(mode.has_classical_limit for mode in system.space):
+        raise InputError("--classical is for oscillators: a matrix has no classical limit")
     system = _with_structure(
-        system,
+        replace(system, classical=system.classical or bool(classical)),
         [extras.get("resonances", ()), () if resonances is None else resonances],
         extras.get("blocks") if blocks is None else blocks,
     )
@@ -109,22 +107,14 @@ def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object
 
 
 def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
-    """Add what decides the blocks: resonances for oscillators, labels for matrices."""
-    if system.is_matrix:
-        if any(list(group) for group in resonances):
-            raise InputError("resonances are for oscillators: for a matrix, give blocks")
-        labels = matrices.checked_blocks(
-            system.blocks if blocks is None else blocks, system.energies
-        )
-        return replace(system, blocks=labels)
-    if blocks is not None:
-        raise InputError("blocks are for matrices: for oscillators, give --resonance")
-    check_no_hidden_resonance(system.frequencies)
-    shifts = [shift for group in resonances for shift in declared_resonances(group, system.size)]
+    """Add what was declared to join blocks."""
+    shifts = [shift for group in resonances for shift in declared_resonances(group)]
     system = replace(
-        system, resonances=declared_resonances([*system.resonances, *shifts], system.size)
+        system,
+        resonances=declared_resonances([*system.resonances, *shifts]),
+        blocks=system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]"),
     )
-    return _noted(system, resonance_notes(system))
+    return _noted(system, system.partition.checked(system.unit))
 
 
 def _with_operators(
@@ -163,14 +153,12 @@ def _noted(system: System, notes: Iterable[str]) -> System:
 def _operator(
     system: System, source: object, label: str, values: Parameters, *, hermitian: bool = False
 ) -> Series:
-    if isinstance(source, Operator | Series):
-        series = _ready_operator(system, source, label, values)
-    elif system.is_matrix:
-        series = matrices.matrix_operator(system, source, label, values)
-    else:
-        return oscillator_operator(system, to_tree(source, label), values, hermitian=hermitian)
-    if hermitian and system.is_matrix:
-        return Series(matrices.hermitian(x, source, label, values.remarks) for x in series)
+    if not isinstance(source, Operator | Series):
+        read = system.hamiltonian[0].written(
+            as_sum=lambda _: expression_operator, as_array=lambda _: matrices.matrix_operator
+        )
+        return read(system, source, label, values, hermitian)
+    series = _ready_operator(system, source, label, values)
     for k, operator in enumerate(series) if hermitian else ():
         if operator != operator.dagger():
             raise InputError(f"{label} is not Hermitian at order {k}")
@@ -181,12 +169,13 @@ def _ready_operator(system: System, source: Any, label: str, values: Parameters)
     order = system.hamiltonian.order
     if isinstance(source, Series) and source.order < order:
         raise InputError(f"{label} is known to order {source.order}, but order {order} is needed")
-    series = matrices.padded(source if isinstance(source, Series) else [source], order)
+    series = (source if isinstance(source, Series) else Series([source])).padded(order)
     for operator in series:
-        if type(operator) is not type(system.hamiltonian[0]) or operator.size != system.size:
+        if operator.space != system.space:
             raise InputError(f"{label} acts on another space than the Hamiltonian")
-        for term in operator.terms if system.classical else ():
-            if 2 * term.hbar != term.degree * system.hbar_power:
+        for term in operator.coefficients:
+            excess = term.half_hbar - system.space.degree(term) * system.hbar_power
+            if abs(excess) > system.mechanics.hbar_slack:
                 raise InputError(f"{label} is not classical: check its powers of hbar")
     values.adopt(series, label)
     return series.subs(values.values) if series.parameters & values.values.keys() else series

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import combinations
 from numbers import Number
 from typing import Any
 
@@ -14,10 +13,8 @@ from kato_form.input.expressions import hamiltonian_part, parameter_names
 from kato_form.input.grammar import parse, parse_rows
 from kato_form.input.limits import MAX_MATRIX_SIZE
 from kato_form.input.parameters import Parameters
-from kato_form.input.resonances import integers
 from kato_form.input.tree import Node
 from kato_form.operators import Entry, MatrixOperator, Scalar, Series
-from kato_form.scalars.numerics import is_opaque, sample
 from kato_form.systems.system import System
 
 
@@ -40,13 +37,15 @@ def matrix_system(
     for k, matrix in enumerate(matrices[1:], 1):
         label = f"{where}perturbation" if where and k == 1 else f"{where}H{k}"
         read = _matrix(matrix, unperturbed.size, label, parameters)
-        operators.append(hermitian(read, matrix, label, parameters.remarks))
+        operators.append(_hermitian(read, matrix, label, parameters.remarks))
     source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
     later = tuple(operators[order + 1 :])
-    return System(name, padded(operators, order), later_orders=later, source=source)
+    return System(name, Series(operators).padded(order), later_orders=later, source=source)
 
 
-def matrix_operator(system: System, source: object, label: str, parameters: Parameters) -> Series:
+def matrix_operator(
+    system: System, source: object, label: str, parameters: Parameters, hermitian: bool
+) -> Series:
     """A matrix, or one of the names H, H0, H1, ..."""
     if isinstance(source, str) and not source.lstrip().startswith("["):
         tree = parse(source, label)
@@ -56,19 +55,14 @@ def matrix_operator(system: System, source: object, label: str, parameters: Para
                 "for a system of matrices, write an operator as [[0, 1], [1, 0]], or as one of "
                 "H, H0, H1, ..."
             )
-        return padded(part, system.hamiltonian.order)
+        return part.padded(system.hamiltonian.order)
     parameters.declare(_entry_trees(source, label))
-    return padded([_matrix(source, system.size, label, parameters)], system.hamiltonian.order)
+    matrix = _matrix(source, system.size, label, parameters)
+    matrix = _hermitian(matrix, source, label, parameters.remarks) if hermitian else matrix
+    return Series([matrix]).padded(system.hamiltonian.order)
 
 
-def padded(operators: Iterable[Any], order: int) -> Series:
-    """A series of exactly this order, from all the orders of a polynomial in α."""
-    known = list(operators)[: order + 1]
-    zero = type(known[0])(known[0].size)
-    return Series([*known, *[zero] * (order + 1 - len(known))])
-
-
-def hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
+def _hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
     """The matrix, made Hermitian if rounding alone keeps it from that."""
     mirrored = matrix.dagger()
     if mirrored == matrix:
@@ -93,32 +87,6 @@ def _rounding(matrix: Any, source: object) -> float:
     is_single = getattr(getattr(source, "dtype", None), "char", "d") in "fF"
     sizes = (abs(complex(value)) for value in matrix.terms.values() if not value.parameters)
     return max(sizes, default=0) * (1e-5 if is_single else 1e-13)
-
-
-def checked_blocks(blocks: object, energies: Sequence[Scalar]) -> tuple[int, ...] | None:
-    """The labels of the blocks, such that no denominator between two blocks is zero."""
-    labels = None if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
-    if labels is not None and len(labels) != len(energies):
-        raise InputError(
-            f"blocks needs one label for each of the {len(energies)} states, but has {len(labels)}"
-        )
-    first: dict[Scalar, int] = {}
-    for row, energy in enumerate(energies):
-        other = first.setdefault(energy, row)
-        if labels and labels[other] != labels[row]:
-            raise InputError(
-                f"states {other} and {row} have the same energy, {energy}, but lie in different "
-                "blocks: give them the same label"
-            )
-    if any(map(is_opaque, first)):
-        balls = {row: sample(energy) for energy, row in first.items()}
-        for j, k in combinations(balls, 2):
-            if balls[j].overlaps(balls[k]):
-                raise InputError(
-                    f"states {j} and {k} have the same energy, written in two ways: {energies[j]} "
-                    f"and {energies[k]}. Write them alike"
-                )
-    return labels
 
 
 def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOperator:

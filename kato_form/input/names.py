@@ -28,13 +28,13 @@ class Generator(NamedTuple):
         return self.letter in ("a", "ad")
 
 
-class _Reading(NamedTuple):
+class _Meaning(NamedTuple):
     generator: Generator
     scheme: str
 
 
 @dataclass(frozen=True)
-class Modes:
+class Naming:
     """The operators of one expression. `bosons` lists the names of SymPy's `BosonOp`s by mode."""
 
     size: int
@@ -60,7 +60,7 @@ class Modes:
         return letter + str(mode + 1) * (self.size > 1)
 
 
-def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Modes:
+def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Naming:
     """Find the modes of a Hamiltonian. Names in `fixed` have values, so they are parameters."""
     names = tree.names()
     readings = {name: found for name in names if (found := _reading(name))}
@@ -70,7 +70,7 @@ def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Modes:
     notes = [f"Read as parameters, not as operators: {', '.join(free)}."] if free else []
     valued = {name: readings.pop(name) for name in list(readings) if name in fixed}
     if readings.keys() & {"x", "p", "q", "px", "p_x"} == {"x", "p"}:
-        readings["x"] = _Reading(Generator("q", 0), "single")
+        readings["x"] = _Meaning(Generator("q", 0), "single")
     _check_one_scheme(readings, names)
     bosons = _boson_names(tree, bool(readings))
     modes = {found.generator.mode for found in readings.values()} | set(range(len(bosons)))
@@ -88,12 +88,12 @@ def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Modes:
     if any(not _boson_mode(name) for name in bosons):
         notes.append(f"The modes are numbered in this order: {', '.join(bosons)}.")
     _check_lookalikes(names, generators, fixed)
-    return Modes(max(len(modes), len(bosons)), generators, bosons, tuple(notes))
+    return Naming(max(len(modes), len(bosons)), generators, bosons, tuple(notes))
 
 
 def operator_modes(
     tree: Node, size: int, parameters: Collection[str], bosons: Iterable[str]
-) -> Modes:
+) -> Naming:
     """Read an operator on a known system, in any scheme that fits its number of modes."""
     names, generators = tree.names(), {}
     for name, node in names.items():
@@ -114,7 +114,7 @@ def operator_modes(
             known = (*known[: number - 1], node.value, *known[number:])
     everyday = [f"{letter}{k}" for letter in "qp" for k in ["", *range(1, size + 1)]]
     _check_lookalikes(names, {*generators, *everyday, "a", "ad"}, parameters)
-    return Modes(size, generators, known)
+    return Naming(size, generators, known)
 
 
 def _check_one_meaning(
@@ -145,18 +145,18 @@ def is_ladder_name(name: str) -> bool:
     return (found := _reading(name)) is not None and found.generator.is_ladder
 
 
-def _reading(name: str) -> _Reading | None:
+def _reading(name: str) -> _Meaning | None:
     if match := _CARTESIAN.fullmatch(name):
-        return _Reading(Generator("p" if match[1] else "q", "xyz".index(match[2])), "cartesian")
+        return _Meaning(Generator("p" if match[1] else "q", "xyz".index(match[2])), "cartesian")
     if match := _INDEXED.fullmatch(name):
         letter = {"x": "q", "q": "q", "p": "p", "a": "a"}.get(match[1], "ad")
-        return _Reading(
+        return _Meaning(
             Generator(letter, int(match[2] or 1) - 1), "indexed" if match[2] else "single"
         )
     return None
 
 
-def _unpaired(tree: Node, readings: Mapping[str, _Reading]) -> list[str]:
+def _unpaired(tree: Node, readings: Mapping[str, _Meaning]) -> list[str]:
     """Names that lack the partner that an operator would need: the a of exp(-a*q), or an x0."""
     zeroth = {found.generator.letter for found in readings.values() if found.generator.mode < 0}
     creates = _creates(tree, readings)
@@ -168,13 +168,13 @@ def _unpaired(tree: Node, readings: Mapping[str, _Reading]) -> list[str]:
     ]
 
 
-def _creates(tree: Node, readings: Mapping[str, _Reading]) -> bool:
+def _creates(tree: Node, readings: Mapping[str, _Meaning]) -> bool:
     letters = {name: found.generator.letter for name, found in readings.items()}
     daggered = (name for node in tree.walk() if node.kind == "dagger" for name in node.names())
     return "ad" in letters.values() or any(letters.get(name) == "a" for name in daggered)
 
 
-def _check_one_scheme(readings: Mapping[str, _Reading], names: Mapping[str, Node]) -> None:
+def _check_one_scheme(readings: Mapping[str, _Meaning], names: Mapping[str, Node]) -> None:
     spelled: dict[Generator, str] = {}
     first = next(iter(readings), "")
     for name, (generator, scheme) in readings.items():
@@ -189,7 +189,7 @@ def _check_one_scheme(readings: Mapping[str, _Reading], names: Mapping[str, Node
 
 
 def _check_numbering(
-    readings: Mapping[str, _Reading], names: Mapping[str, Node], modes: set[int]
+    readings: Mapping[str, _Meaning], names: Mapping[str, Node], modes: set[int]
 ) -> None:
     for name, (generator, scheme) in readings.items():
         if generator.mode < 0:

@@ -6,10 +6,10 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
-from kato_form.input.expressions import oscillator_system, parameter_names
+from kato_form.input.expressions import expression_system, parameter_names
 from kato_form.input.grammar import parse
-from kato_form.input.matrices import padded
 from kato_form.input.parameters import Parameters
+from kato_form.operators import Series
 from kato_form.systems.system import System
 
 
@@ -43,13 +43,15 @@ def expanded_further(system: System, order: int) -> System:
     text = source.get("expression", source.get("hamiltonian"))
     if system.later_orders is not None:
         whole = [*system.hamiltonian, *system.later_orders]
-        further = System(system.name, padded(whole, order), later_orders=tuple(whole[order + 1 :]))
+        further = System(
+            system.name, Series(whole).padded(order), later_orders=tuple(whole[order + 1 :])
+        )
     elif "force_field" in source and system.hamiltonian.order >= 2:
-        further = System(system.name, padded(system.hamiltonian, order), later_orders=())
+        further = System(system.name, system.hamiltonian.padded(order), later_orders=())
     elif isinstance(text, str):
         values = Parameters(source.get("parameters", {}), system)
         tree = parse(text, "the Hamiltonian")
-        read = oscillator_system(system.name, tree, order, values, classical=system.classical)
+        read = expression_system(system.name, tree, order, values, system.mechanics)
         later = {name: parse_coefficient(value) for name, value in source.get("set", {}).items()}
         further = System(system.name, read.hamiltonian.subs(later), source=read.source)
     else:

@@ -8,19 +8,23 @@ from fractions import Fraction
 from functools import reduce
 from itertools import combinations
 from math import ceil
+from typing import cast
 
 from kato_form.errors import InputError
 from kato_form.input.constants import rational_exponent, scalar_value
 from kato_form.input.expansion import Arithmetic, Expansion, Exponent, TooShallowError, total
 from kato_form.input.limits import MAX_ORDER
-from kato_form.input.names import Generator, Modes
+from kato_form.input.names import Generator, Naming
 from kato_form.input.parameters import Parameters
-from kato_form.input.polynomials import Algebra, Polynomial, Word, collected
+from kato_form.input.polynomials import Multiplier
 from kato_form.input.tree import Node, PlacedError
+from kato_form.modes.boson import Boson
+from kato_form.modes.space import Term
 from kato_form.operators import I, Scalar
+from kato_form.operators.operator import Coefficients, collected
 from kato_form.scalars.roots import taken_positive
 
-Orders = dict[Exponent, Polynomial]
+Orders = dict[Exponent, Coefficients]
 _ATTEMPTS = 12
 _DEEPEST_CANCELLATION = 30
 
@@ -33,12 +37,13 @@ class _NoLeadingTermError(PlacedError):
 class Reader:
     """With `by_degree`, a term of degree d counts as order d − 2.
 
-    `scales` relate q and p to a and a† in the modes whose generators are a and a†.
+    `ladder` tells which modes are multiplied out in a and a†, and `scales` give q and p in those.
     """
 
-    modes: Modes
-    algebra: Algebra
+    naming: Naming
+    multiplier: Multiplier
     parameters: Parameters
+    ladder: Sequence[bool]
     scales: Sequence[Scalar]
     by_degree: bool = False
     named: Mapping[str, Expansion] = field(default_factory=dict)
@@ -52,7 +57,7 @@ class Reader:
         failure = tree.error(f"this cannot be expanded as far as order {order}")
         for attempt in range(_ATTEMPTS):
             try:
-                series = self._value(tree, Arithmetic(self.algebra, depth))
+                series = self._value(tree, Arithmetic(self.multiplier, depth))
             except _NoLeadingTermError as error:
                 if depth > 2 * needed + _DEEPEST_CANCELLATION:
                     raise
@@ -62,24 +67,24 @@ class Reader:
                 terms = {k - offset: part for k, part in series.terms.items() if k < needed}
                 if self.by_degree and (constant := terms.pop(-2, None)):
                     terms[0] = collected([*constant.items(), *terms.get(0, {}).items()])
-                return self._classical_limit(terms) if self.algebra.classical else terms
+                return self._limit(terms)
             depth += ceil(needed - series.known) << attempt
             if depth > 4 * MAX_ORDER:
                 break
         raise failure
 
-    def checked(self, tree: Node, order: int, *, hermitian: bool) -> list[Polynomial]:
+    def checked(self, tree: Node, order: int, *, hermitian: bool) -> list[Coefficients]:
         """The orders from 0 on, after the checks that hold for any operator."""
         orders = self.orders(tree, order)
         for exponent, part in sorted(orders.items()):
             if fault := self._fault(exponent, part):
                 raise self.culprit(tree, exponent, fault[0]).error(fault[1])
             if hermitian and (defect := self._skew_part(part)):
-                word = max(defect, key=lambda word: word.degree)
+                term = max(defect, key=self.multiplier.space.degree)
                 hint = " (the imaginary unit is I)" * ("i" in self.parameters.seen)
-                if names := ", ".join(sorted(defect[word].complex_parameters)):
+                if names := ", ".join(sorted(defect[term].complex_parameters)):
                     hint += f" (complex: {names})"
-                raise self.culprit(tree, exponent, word, self._skew_part).error(
+                raise self.culprit(tree, exponent, term, self._skew_part).error(
                     f"this term is not Hermitian{hint}. Products keep their order, so add its "
                     "conjugate, as in (q*p + p*q)/2 or ad^2*a + ad*a^2"
                 )
@@ -97,7 +102,7 @@ class Reader:
     def _entries(self, node: Node) -> dict[Fraction, Node]:
         """The powers of α in a tree, with a function cut after the square of its argument."""
         if not node.children:
-            if node.kind == "number" or self.modes.generator(node) or node.value == "alpha":
+            if node.kind == "number" or self.naming.generator(node) or node.value == "alpha":
                 counts = node.value == "alpha" or (self.by_degree and node.kind != "number")
                 return {Fraction(counts): node} if node.kind != "number" or node.value else {}
             return {Fraction(0): node} if self.parameters.values.get(node.value, 1) else {}
@@ -120,53 +125,55 @@ class Reader:
         self,
         tree: Node,
         exponent: Exponent,
-        word: Word,
-        view: Callable[[Polynomial], Polynomial] = dict,
+        term: Term,
+        view: Callable[[Coefficients], Coefficients] = dict,
     ) -> Node:
-        """The smallest summand that puts `word` at α**exponent, or into the `view` of that."""
+        """The smallest summand that puts `term` at α**exponent, or into the `view` of that."""
         for summand, whole in _summands(tree):
             try:
                 orders = self.orders(whole, max(0, ceil(exponent)))
             except InputError:
                 continue
-            if word in view(orders.get(exponent, {})):
-                inner = self.culprit(whole, exponent, word, view)
+            if term in view(orders.get(exponent, {})):
+                inner = self.culprit(whole, exponent, term, view)
                 return summand if inner is whole else inner
         return tree
 
-    def _fault(self, exponent: Exponent, part: Polynomial) -> tuple[Word, str] | None:
-        word = max(part, key=lambda word: word.degree, default=None)
-        if word and exponent < 0 and self.by_degree:
-            return word, LINEAR_TERM
-        if word and exponent < 0:
-            cure = "" if word.degree else ": cancel it, as in (1 - cos(sqrt(alpha)*q))/alpha"
-            return word, f"this leaves a negative power of alpha, alpha^({exponent}){cure}"
-        if word and exponent != int(exponent):
-            return word, (
+    def _fault(self, exponent: Exponent, part: Coefficients) -> tuple[Term, str] | None:
+        term = max(part, key=self.multiplier.space.degree, default=None)
+        if term and exponent < 0 and self.by_degree:
+            return term, LINEAR_TERM
+        if term and exponent < 0:
+            cure = "" if term.factors else ": cancel it, as in (1 - cos(sqrt(alpha)*q))/alpha"
+            return term, f"this leaves a negative power of alpha, alpha^({exponent}){cure}"
+        if term and exponent != int(exponent):
+            return term, (
                 f"this leaves the fractional power alpha^({exponent}): write "
                 f"alpha^{exponent.denominator} in place of alpha throughout"
             )
-        for word in part if self.algebra.classical and self.algebra.has_hbar else ():
-            if self._excess_hbar(word) < 0:
-                return word, (
+        for term in part if self.multiplier.has_hbar else ():
+            if self._excess_hbar(term) < -self.multiplier.mechanics.hbar_slack:
+                return term, (
                     "this term has no classical limit: each ladder operator needs a factor "
                     "sqrt(hbar) beside it, as in hbar*ad*a"
                 )
         return None
 
-    def _skew_part(self, part: Polynomial) -> Polynomial:
-        adjoint = self.algebra.adjoint(part)
+    def _skew_part(self, part: Coefficients) -> Coefficients:
+        adjoint = self.multiplier.adjoint(part)
         if adjoint == part:
             return {}
-        return collected([*part.items(), *((word, -value) for word, value in adjoint.items())])
+        return collected([*part.items(), *((term, -value) for term, value in adjoint.items())])
 
-    def _excess_hbar(self, word: Word) -> int:
-        modes = zip(self.algebra.ladder, word.left, word.right, strict=True)
-        return word.half_hbar - sum(m + n for ladder, m, n in modes if ladder)
+    def _excess_hbar(self, term: Term) -> int:
+        modes = cast(Sequence[Boson], self.multiplier.space)
+        return term.half_hbar - sum(modes[k].classical_half_hbar(e) for k, e in term.factors)
 
-    def _classical_limit(self, orders: Orders) -> Orders:
+    def _limit(self, orders: Orders) -> Orders:
+        """Without the terms that vanish in a classical limit, if one is taken."""
+        slack = self.multiplier.mechanics.hbar_slack
         limit = {
-            k: {word: value for word, value in part.items() if self._excess_hbar(word) <= 0}
+            k: {term: value for term, value in part.items() if self._excess_hbar(term) <= slack}
             for k, part in orders.items()
         }
         self.dropped_quantum_terms |= limit != orders
@@ -194,7 +201,7 @@ class Reader:
             case "sum":
                 return total(values)
             case "product":
-                if node.value and not self.algebra.classical:
+                if node.value and self.multiplier.mechanics.product_depth:
                     self._check_order_is_known(node)
                 return reduce(arithmetic.product, values)
             case "negative":
@@ -227,14 +234,14 @@ class Reader:
 
     def _exponent(self, node: Node) -> Fraction:
         def lookup(name: Node) -> Scalar:
-            if self.modes.generator(name) or name.value == "alpha":
+            if self.naming.generator(name) or name.value == "alpha":
                 raise name.error(f"{name.value} cannot stand in an exponent: write exp(...)")
             return self.parameters(name)
 
         return rational_exponent(node, scalar_value(node, lookup))
 
     def _leaf(self, node: Node, arithmetic: Arithmetic) -> Expansion:
-        if generator := self.modes.generator(node):
+        if generator := self.naming.generator(node):
             if node.domain == "complex" and not generator.is_ladder:
                 raise node.error(f"{node.value} is a Hermitian operator, and cannot be complex")
             return Expansion({int(self.by_degree): self._generator(generator)})
@@ -243,23 +250,23 @@ class Reader:
         if node.value == "alpha":
             return arithmetic.term(Scalar(1), exponent=1)
         if node.value == "hbar":
-            return arithmetic.term(Scalar(1), self.algebra.word(2))
+            return arithmetic.term(Scalar(1), self.multiplier.term(2))
         return arithmetic.term(self.parameters(node))
 
-    def _generator(self, generator: Generator) -> Polynomial:
+    def _generator(self, generator: Generator) -> Coefficients:
         letter, mode = generator
-        word = self.algebra.word
-        if generator.is_ladder or not self.algebra.ladder[mode]:
-            value = -I if letter == "p" else Scalar(1)
-            return {word(left=mode) if letter in ("q", "ad") else word(right=mode): value}
+        term, left, right = self.multiplier.term, (mode, (1, 0)), (mode, (0, 1))
+        if generator.is_ladder or not self.ladder[mode]:
+            own = term(2 * (letter == "p"), left if letter in ("q", "ad") else right)
+            return {own: -I if letter == "p" else Scalar(1)}
         scale = self.scales[mode] if letter == "q" else 1 / self.scales[mode]
         size = (scale / 2) ** Fraction(1, 2)
         up, down = (size, size) if letter == "q" else (I * size, -I * size)
-        return {word(1, left=mode): up, word(1, right=mode): down}
+        return {term(1, left): up, term(1, right): down}
 
     def _check_order_is_known(self, product: Node) -> None:
         """SymPy sorts commuting symbols, so the order that its user wrote is lost."""
-        used = [self.modes.used(factor) for factor in product.children]
+        used = [self.naming.used(factor) for factor in product.children]
         for j, k in combinations(range(len(used)), 2):
             if (j in product.value or k in product.value) and any(
                 one.mode == other.mode and (one != other or _has_dagger(product, j, k))

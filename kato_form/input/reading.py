@@ -16,8 +16,7 @@ _MOST_NAMES = 12
 
 def how_it_was_read(system: System) -> str:
     source: Any = system.source
-    size = system.size
-    space = f"a {size} x {size} matrix" if system.is_matrix else f"{size} mode{'s' * (size > 1)}"
+    space, _ = system.partition.describe()
     if operators := [*source.get("operators", ()), *source.get("bosons", ())]:
         space += f" ({_listed(operators)})"
     values = source.get("parameters", {})

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.conversion import to_tree
-from kato_form.input.expressions import oscillator_system
+from kato_form.input.expressions import expression_system
 from kato_form.input.grammar import parse
 from kato_form.input.matrices import matrix_system
 from kato_form.input.parameters import Parameters
 from kato_form.input.system_file import built_in_systems, find_system_file, read_system_file
 from kato_form.input.tree import Node
+from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import Series
-from kato_form.scalars.numerics import is_never_positive
 from kato_form.systems.positivity import assuming, still_positive
 from kato_form.systems.system import System
 
@@ -26,7 +26,7 @@ from kato_form.systems.system import System
 class Options(NamedTuple):
     order: int
     parameters: Mapping[str, object]
-    classical: bool
+    mechanics: Mechanics
     coriolis: bool
 
 
@@ -41,10 +41,7 @@ class Reading(NamedTuple):
 def read_source(source: object, kind: str, options: Options) -> Reading:
     if kind not in _READERS:
         raise InputError(f"unknown kind of input {kind!r}: use system, hamiltonian or force-field")
-    reading = _READERS[kind](source, options)
-    if options.classical and reading.system.is_matrix:
-        raise InputError("--classical is for oscillators: a matrix has no classical limit")
-    return reading
+    return _READERS[kind](source, options)
 
 
 def _recorded(system: System, **record: object) -> System:
@@ -56,7 +53,7 @@ def _expression(source: Any, options: Options) -> Reading:
         raise InputError("one matrix is not enough: give H0 and the perturbation, as (H0, H1)")
     values = Parameters(options.parameters)
     tree = to_tree(source, "the Hamiltonian")
-    system = oscillator_system("custom", tree, options.order, values, classical=options.classical)
+    system = expression_system("custom", tree, options.order, values, options.mechanics)
     return Reading(_recorded(system, hamiltonian=str(source)), values, {})
 
 
@@ -85,7 +82,7 @@ def _system_file(source: Any, options: Options) -> Reading:
             if options.coriolis:
                 text = f"{text.rstrip()}\n+ {table['coriolis']}"
                 tree = Node("sum", tree.place, (tree, term))
-        system = oscillator_system(name, tree, options.order, values, classical=options.classical)
+        system = expression_system(name, tree, options.order, values, options.mechanics)
         system = replace(_recorded(system, hamiltonian=text), notes=(*system.notes, *notes))
     return Reading(replace(system, unit=table.get("unit", "")), values, table)
 
@@ -94,7 +91,7 @@ def _force_field(source: Any, options: Options) -> Reading:
     from kato_form.input.force_fields import force_field_system
 
     path = Path(source).expanduser()
-    system = force_field_system(path, options.order, options.classical, options.coriolis)
+    system = force_field_system(path, options.order, options.mechanics, options.coriolis)
     system = _recorded(system, force_field=os.path.basename(os.path.abspath(path)))
     return Reading(system, Parameters(options.parameters), {})
 
@@ -106,7 +103,7 @@ def _ready(system: Any, options: Options) -> Reading:
             f"this System was expanded to order {system.hamiltonian.order} only: build it again "
             f"from its source for order {options.order}"
         )
-    if options.classical and not system.classical:
+    if options.mechanics not in (QUANTUM, system.mechanics):
         raise InputError("this System is quantum: build it again from its source, as classical")
     earlier = system.source.get("parameters", {})
     for name in options.parameters:
@@ -129,9 +126,6 @@ def _ready(system: Any, options: Options) -> Reading:
 
     scales = [parse_coefficient(s, values.complex) for s in system.source.get("scales", ())]
     hamiltonian = cut(system.hamiltonian)
-    for w in () if system.is_matrix else system.frequencies:
-        if is_never_positive(value := w.subs(values.values)):
-            raise InputError(f"these parameter values make the frequency {w} equal to {value}")
     record = {"scales": [str(scale.subs(values.values)) for scale in scales]} if scales else {}
     later = system.later_orders
     if later is not None:
@@ -146,6 +140,11 @@ def _ready(system: Any, options: Options) -> Reading:
         uniqueness=None if system.uniqueness is None else cut(system.uniqueness),
         source={**system.source, **record},
     )
+    if options.parameters:
+        try:
+            ready.partition.check_frequencies()
+        except InputError as error:
+            raise InputError(f"with these parameter values, {error}") from None
     return Reading(ready, values, {})
 
 

@@ -23,8 +23,8 @@ from kato_form.form import locking
 from kato_form.form.folders import forget_progress, read_progress
 from kato_form.form.settings import Progress
 from kato_form.jobs.job import Job
+from kato_form.printing.exports import export
 from kato_form.results.result import Result
-from kato_form.results.storage import to_json
 
 FORMAT = "kato-form-work/1"
 COMPLEX_FORMAT = "kato-form-work/2"  # only for a job with complex parameters
@@ -89,13 +89,13 @@ class WorkFolder:
             start = time.thread_time()
             # The checkpoints hold the same terms, and the run itself will report a full disk.
             with contextlib.suppress(InputError):
-                write_atomically(self.path / _PARTIAL, to_json(result), durable=False)
+                write_atomically(self.path / _PARTIAL, export(result, "json"), durable=False)
                 self._saved_order = result.order
             self._next_write = time.monotonic() + _PARTIAL_PATIENCE * (time.thread_time() - start)
 
     def save_result(self, result: Result) -> None:
         with self._mutex:
-            write_atomically(self.path / _RESULT, to_json(result))
+            write_atomically(self.path / _RESULT, export(result, "json"))
             self._waiting, self._saved_order = None, result.order
             (self.path / _PARTIAL).unlink(missing_ok=True)
             if self._superseded:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from math import prod
 from numbers import Integral
 from typing import Any
@@ -10,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from kato_form.errors import InputError
-from kato_form.operators.operator import AnyOperator, BosonOperator, MatrixOperator
+from kato_form.modes.mode import Element
+from kato_form.operators.operator import AnyOperator
 
 _MOST_DENSE_ROWS = 20_000
 _MOST_SPARSE_ROWS = 50_000_000
 
 
-def fock_matrix(
-    operator: BosonOperator, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
+def truncated_matrix(
+    operator: AnyOperator, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
 ) -> Any:
     """The exact matrix elements between the kept states, rounded to floats.
 
@@ -30,50 +32,53 @@ def fock_matrix(
         )
     if not float(hbar) > 0:
         raise InputError(f"hbar must be positive, not {hbar}")
-    size = prod(map(int, counts))
-    _check_size(size, sparse)
+    _check_size(prod(map(int, counts)), sparse)
     matrix = matrix_between(operator, np.indices(counts).reshape(len(counts), -1).T, float(hbar))
     return matrix if sparse else matrix.toarray()
 
 
 def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:
-    """The sparse matrix between normalized states, which are the rows of an array of quanta."""
-    if isinstance(operator, MatrixOperator):
-        return numeric_matrix(operator, sparse=True)
-    counts = states.max(axis=0) + 1
+    space, counts = operator.space, states.max(axis=0) + 1
     strides = np.array([prod(map(int, counts[k + 1 :])) for k in range(len(counts))])
     codes = states @ strides
     ranks = codes.argsort()
-    by_shift: dict[tuple[int, ...], Any] = {}
-    for key, value in _numbers(operator).items():
-        values = np.full(len(states), value * hbar ** float(key.hbar))
-        for mode, (create, annihilate) in enumerate(zip(key.create, key.annihilate, strict=True)):
-            if create or annihilate:
-                left = np.arange(counts[mode]) - annihilate
-                steps = np.r_[1 : create + 1, 1 : annihilate + 1]
-                weights = np.sqrt(np.add.outer(left, steps).clip(0)).prod(axis=1)
-                values *= np.where(left + create < counts[mode], weights, 0)[states[:, mode]]
-        by_shift[key.shift] = by_shift.get(key.shift, 0) + values
+
+    @cache
+    def amplitudes(k: int, element: Element) -> Any:
+        """For each state of mode k, unless the element takes it past the highest listed."""
+        kept = range(min(counts[k], counts[k] - element[0] + element[1]))
+        return np.array([space.amplitude(k, element, n) * (n in kept) for n in range(counts[k])])
+
+    by_shift: dict[int, Any] = {}
+    for term, value in zip(operator.coefficients, _numbers(operator), strict=True):
+        values = np.full(len(states), value * hbar ** (term.half_hbar / 2))
+        for k, element in term.factors:
+            values *= amplitudes(k, element)[states[:, k]]
+        shift = sum(strides[k] * (m - n) for k, (m, n) in term.factors)
+        by_shift[shift] = by_shift.get(shift, 0) + values
     parts = []
     for shift, values in by_shift.items():
         columns = values.nonzero()[0]
-        targets = codes[columns] + strides @ shift
+        targets = codes[columns] + shift
         rows = ranks[codes.searchsorted(targets, sorter=ranks).clip(max=len(codes) - 1)]
         listed = codes[rows] == targets
         parts.append((rows[listed], columns[listed], values[columns[listed]]))
     return _assembled(len(states), parts, sparse=True)
 
 
-def numeric_matrix(operator: MatrixOperator, *, sparse: bool = False) -> Any:
+def numeric_matrix(operator: AnyOperator, *, sparse: bool = False) -> Any:
     _check_size(operator.size, sparse)
-    parts = [([i], [j], [value]) for (i, j), value in _numbers(operator).items()]
+    parts = [
+        ([i], [j], [value])
+        for (i, j), value in zip(operator.terms, _numbers(operator), strict=True)
+    ]
     return _assembled(operator.size, parts, sparse)
 
 
-def _numbers(operator: AnyOperator) -> dict[Any, complex]:
+def _numbers(operator: AnyOperator) -> list[complex]:
     if names := operator.parameters:
         raise InputError(f"a numeric matrix needs values for {', '.join(sorted(names))}: use subs")
-    return {k: complex(v) if v.imag else float(v) for k, v in operator.terms.items()}
+    return [complex(v) if v.imag else float(v) for v in operator.coefficients.values()]
 
 
 def _check_size(size: int, sparse: bool) -> None:

@@ -1,89 +1,132 @@
-"""Exact operators: Wick-ordered polynomials in ladder operators, and finite matrices."""
+"""Exact operators on a space of modes, and the two cases that have keys of their own."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import cache, cached_property
 from itertools import product
-from math import comb, perm, prod
 from types import MappingProxyType
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
 from kato_form.errors import InputError
+from kato_form.modes.boson import Boson, Monomial
+from kato_form.modes.matrix import Entry, Matrix
+from kato_form.modes.space import Space, Term
 from kato_form.scalars.scalar import Scalar, ScalarLike
 
-
-class Monomial(NamedTuple):
-    """ħ**hbar times the creation operators, times the annihilation operators, one power a mode."""
-
-    hbar: Fraction
-    create: tuple[int, ...]
-    annihilate: tuple[int, ...]
-
-    @property
-    def degree(self) -> int:
-        return sum(self.create) + sum(self.annihilate)
-
-    @property
-    def shift(self) -> tuple[int, ...]:
-        """The quanta that it adds to each mode."""
-        return tuple(m - n for m, n in zip(self.create, self.annihilate, strict=True))
+Key = TypeVar("Key")
+Written = TypeVar("Written")
+Coefficients = dict[Term, Scalar]
 
 
-class Entry(NamedTuple):
-    """|row⟩⟨column|, counted from 0."""
+def collected(terms: Iterable[tuple[Term, Scalar]]) -> Coefficients:
+    """Equal terms added up, and zeros left out."""
+    groups: dict[Term, list[Scalar]] = defaultdict(list)
+    for term, value in terms:
+        groups[term].append(value)
+    sums = ((term, v[0] if len(v) == 1 else Scalar.sum(v)) for term, v in groups.items())
+    return {term: value for term, value in sums if value}
 
-    row: int
-    column: int
 
-
-Key = TypeVar("Key", bound=Monomial | Entry)
-
-
-class Operator(ABC, Generic[Key]):
+class Operator(Generic[Key]):
     """An immutable sum of terms. `*` is the operator product, and a number counts as a multiple
     of the identity. `size` is the number of modes, or of rows."""
+
+    # The type of the keys of `terms`, and the name of `size` in a file.
+    key_type: ClassVar[Any]
+    size_key: ClassVar[str]
 
     def __init__(
         self, size: int, terms: Mapping[Key, ScalarLike] | Iterable[tuple[Key, ScalarLike]] = ()
     ) -> None:
-        collected: dict[Key, list[Scalar]] = defaultdict(list)
-        for key, value in terms.items() if isinstance(terms, Mapping) else terms:
-            collected[key].append(Scalar(value))
-        sums = ((key, v[0] if len(v) == 1 else Scalar.sum(v)) for key, v in collected.items())
-        self.size = size
-        self._terms: dict[Key, Scalar] = {key: value for key, value in sums if value}
+        pairs = terms.items() if isinstance(terms, Mapping) else terms
+        self.space = self._space_for(size)
+        self.coefficients = collected((self.term_for(key), Scalar(value)) for key, value in pairs)
+
+    @staticmethod
+    def over(space: Space, terms: Iterable[tuple[Term, Scalar]] = ()) -> AnyOperator:
+        """An operator of the class that suits the space."""
+        kind = MatrixOperator if isinstance(space[0], Matrix) else BosonOperator
+        operator: AnyOperator = object.__new__(kind)
+        operator.space, operator.coefficients = space, collected(terms)
+        return operator
+
+    @staticmethod
+    def _space_for(size: int) -> Space:
+        raise TypeError("build a BosonOperator or a MatrixOperator")
+
+    def term_for(self, key: Any) -> Term:
+        return Term(*key)
+
+    def _key(self, term: Term) -> Any:
+        return term
+
+    @property
+    def size(self) -> int:
+        return len(self.space)
+
+    @cached_property
+    def _keyed(self) -> dict[Key, Scalar]:
+        return {self._key(term): value for term, value in self.coefficients.items()}
 
     @property
     def terms(self) -> Mapping[Key, Scalar]:
         """The non-zero coefficients."""
-        return MappingProxyType(self._terms)
+        return MappingProxyType(self._keyed)
 
-    @abstractmethod
-    def identity(self) -> Self: ...
+    def like(self, terms: Iterable[tuple[Term, Scalar]] = ()) -> Self:
+        """An operator on the same space."""
+        operator = object.__new__(type(self))
+        operator.space, operator.coefficients = self.space, collected(terms)
+        return operator
 
-    @abstractmethod
-    def dagger(self) -> Self: ...
+    def identity(self) -> Self:
+        return self.like((term, Scalar(1)) for term in self.space.identity())
 
-    @abstractmethod
-    def _product_terms(self, other: Self) -> Iterator[tuple[Key, Scalar]]: ...
+    def dagger(self) -> Self:
+        """The Hermitian conjugate."""
+        return self.like(
+            (image, value.conjugate() if weight == 1 else value.conjugate() * weight)
+            for term, value in self.coefficients.items()
+            for image, weight in self.space.adjoint(term)
+        )
+
+    @property
+    def degree(self) -> int:
+        return max(map(self.space.degree, self.coefficients), default=0)
 
     @property
     def parameters(self) -> frozenset[str]:
-        return frozenset().union(*(value.parameters for value in self._terms.values()))
+        return frozenset().union(*(value.parameters for value in self.coefficients.values()))
 
     @property
     def complex_parameters(self) -> frozenset[str]:
-        return frozenset().union(*(value.complex_parameters for value in self._terms.values()))
+        return frozenset().union(*(v.complex_parameters for v in self.coefficients.values()))
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Self:
         """Replace parameters by exact values."""
-        return type(self)(self.size, {k: v.subs(values) for k, v in self._terms.items()})
+        return self.like((term, v.subs(values)) for term, v in self.coefficients.items())
 
     def commutator(self, other: Self) -> Self:
         return self * other - other * self
+
+    def written(
+        self, as_sum: Callable[[Any], Written], as_array: Callable[[Any], Written]
+    ) -> Written:
+        """For languages that have arrays as well as sums of operators."""
+        return as_sum(self)
+
+    def between(self, states: Any, hbar: float = 1) -> Any:
+        """The sparse matrix between normalized states, the rows of an array of quanta."""
+        from kato_form.operators.numeric import matrix_between
+
+        return matrix_between(self, states, hbar)
+
+    def work_between(self, states: int) -> int:
+        """What `between` costs. A term's own set-up is worth a few thousand states."""
+        return (len(self) + 10) * (states + 2000)
 
     def to_sympy(self, *, classical: bool = False) -> Any:
         """An expression in `BosonOp`s and `hbar`, or a `Matrix`. `classical` makes them commute."""
@@ -92,7 +135,7 @@ class Operator(ABC, Generic[Key]):
         return operator_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
-        from kato_form.printing.text import operator_latex
+        from kato_form.printing.latex import operator_latex
 
         return f"${operator_latex(self)}$"
 
@@ -101,25 +144,35 @@ class Operator(ABC, Generic[Key]):
 
         return operator_text(self)
 
+    def _pairs(self, other: Self) -> Iterable[tuple[Term, Term]]:
+        """The pairs of terms whose products may not vanish."""
+        return product(self.coefficients, other.coefficients)
+
+    def _product_terms(self, other: Self) -> Iterator[tuple[Term, Scalar]]:
+        for left, right in self._pairs(other):
+            value = self.coefficients[left] * other.coefficients[right]
+            for term, weight in self.space.product(left, right):
+                yield term, value if weight == 1 else value * weight
+
     def _coerced(self, other: Self | ScalarLike) -> Self:
         if not isinstance(other, Operator):
             return self.identity() * Scalar(other)
-        if type(other) is not type(self) or other.size != self.size:
+        if other.space != self.space:
             raise InputError("these operators act on different spaces")
         return other
 
     def __len__(self) -> int:
-        return len(self._terms)
+        return len(self.coefficients)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Scalar | int | Fraction):
             other = self._coerced(other)
-        if not isinstance(other, type(self)):
+        if not isinstance(other, Operator):
             return NotImplemented
-        return self.size == other.size and self._terms == other._terms
+        return self.space == other.space and self.coefficients == other.coefficients
 
     def __add__(self, other: Self | ScalarLike) -> Self:
-        return type(self)(self.size, [*self._terms.items(), *self._coerced(other)._terms.items()])
+        return self.like([*self.coefficients.items(), *self._coerced(other).coefficients.items()])
 
     __radd__ = __add__
 
@@ -134,9 +187,9 @@ class Operator(ABC, Generic[Key]):
 
     def __mul__(self, other: Self | ScalarLike) -> Self:
         if isinstance(other, Operator):
-            return type(self)(self.size, self._product_terms(self._coerced(other)))
+            return self.like(self._product_terms(self._coerced(other)))
         factor = Scalar(other)
-        return type(self)(self.size, {key: v * factor for key, v in self._terms.items()})
+        return self.like((term, value * factor) for term, value in self.coefficients.items())
 
     def __rmul__(self, other: ScalarLike) -> Self:
         return self * other
@@ -156,44 +209,61 @@ class Operator(ABC, Generic[Key]):
 class BosonOperator(Operator[Monomial]):
     """A Wick-ordered polynomial in the ladder operators of `size` modes, with [a, a†] = 1."""
 
-    def identity(self) -> Self:
-        nothing = (0,) * self.size
-        return type(self)(self.size, {Monomial(Fraction(0), nothing, nothing): 1})
+    key_type, size_key = Monomial, "modes"
 
-    def dagger(self) -> Self:
-        terms = self._terms.items()
-        return type(self)(self.size, {Monomial(h, n, m): v.conjugate() for (h, m, n), v in terms})
+    @staticmethod
+    def _space_for(size: int) -> Space:
+        return Space([Boson()] * size)
+
+    def term_for(self, key: Any) -> Term:
+        hbar, create, annihilate = key
+        half_hbar, rest = divmod(2 * hbar.numerator, hbar.denominator)
+        if rest:
+            raise InputError("hbar may stand only in whole and half-integer powers")
+        elements = enumerate(zip(create, annihilate, strict=True))
+        return Term(half_hbar, tuple(factor for factor in elements if factor[1] != (0, 0)))
+
+    def _key(self, term: Term) -> Monomial:
+        return Monomial(_half(term.half_hbar), *self.space.powers(term))
 
     def to_matrix(
         self, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
     ) -> Any:
         """A NumPy array, or a SciPy one if `sparse`, on the lowest `levels` states of each mode."""
-        from kato_form.operators.numeric import fock_matrix
+        from kato_form.operators.numeric import truncated_matrix
 
-        return fock_matrix(self, levels, hbar=hbar, sparse=sparse)
-
-    def _product_terms(self, other: Self) -> Iterator[tuple[Monomial, Scalar]]:
-        for (left, f), (right, g) in product(self._terms.items(), other._terms.items()):
-            facing = list(zip(left.annihilate, right.create, strict=True))
-            coefficient, hbar = f * g, left.hbar + right.hbar
-            for pairs in product(*(range(min(powers) + 1) for powers in facing)):
-                ways = prod(
-                    comb(n, k) * perm(m, k) for (n, m), k in zip(facing, pairs, strict=True)
-                )
-                create = _joined(left.create, right.create, pairs)
-                annihilate = _joined(left.annihilate, right.annihilate, pairs)
-                yield Monomial(hbar, create, annihilate), coefficient * ways
+        return truncated_matrix(self, levels, hbar=hbar, sparse=sparse)
 
 
 class MatrixOperator(Operator[Entry]):
     """A sparse `size` × `size` matrix, in the eigenbasis of H0."""
 
-    def identity(self) -> Self:
-        return type(self)(self.size, {Entry(k, k): 1 for k in range(self.size)})
+    key_type, size_key = Entry, "rows"
 
-    def dagger(self) -> Self:
-        terms = self._terms.items()
-        return type(self)(self.size, {Entry(j, i): v.conjugate() for (i, j), v in terms})
+    @staticmethod
+    def _space_for(size: int) -> Space:
+        return Space([Matrix(size)])
+
+    def term_for(self, key: Any) -> Term:
+        return Term(0, ((0, tuple(key)),))
+
+    def _key(self, term: Term) -> Entry:
+        return Entry(*term.factors[0][1])
+
+    @property
+    def size(self) -> int:
+        return self.space[0].size or 0
+
+    def written(
+        self, as_sum: Callable[[Any], Written], as_array: Callable[[Any], Written]
+    ) -> Written:
+        return as_array(self)
+
+    def between(self, states: Any, hbar: float = 1) -> Any:
+        return self.to_matrix(sparse=True)
+
+    def work_between(self, states: int) -> int:
+        return 100 * len(self)
 
     def to_matrix(self, *, sparse: bool = False) -> Any:
         """A NumPy array, or a SciPy one if `sparse`."""
@@ -201,19 +271,12 @@ class MatrixOperator(Operator[Entry]):
 
         return numeric_matrix(self, sparse=sparse)
 
-    def _product_terms(self, other: Self) -> Iterator[tuple[Entry, Scalar]]:
-        rows: dict[int, list[tuple[int, Scalar]]] = defaultdict(list)
-        for (row, column), value in other._terms.items():
-            rows[row].append((column, value))
-        for (row, inner), f in self._terms.items():
-            for column, g in rows[inner]:
-                yield Entry(row, column), f * g
+    def _pairs(self, other: Self) -> Iterable[tuple[Term, Term]]:
+        rows = defaultdict(list)
+        for term in other.coefficients:
+            rows[term.factors[0][1][0]].append(term)
+        return ((x, y) for x in self.coefficients for y in rows[x.factors[0][1][1]])
 
 
 AnyOperator: TypeAlias = Operator[Any]
-
-
-def _joined(
-    left: tuple[int, ...], right: tuple[int, ...], lost: tuple[int, ...]
-) -> tuple[int, ...]:
-    return tuple(m + n - k for m, n, k in zip(left, right, lost, strict=True))
+_half = cache(lambda number: Fraction(number, 2))

@@ -30,6 +30,10 @@ class Series:
     def truncated(self, order: int) -> Series:
         return Series(self._operators[: order + 1])
 
+    def padded(self, order: int) -> Series:
+        """Exactly this many orders, taking those that it lacks to be zero."""
+        return Series([*self, *[self[0].like()] * (order - self.order)]).truncated(order)
+
     def subs(self, values: Mapping[str, ScalarLike]) -> Series:
         """Replace parameters by exact values."""
         return Series(operator.subs(values) for operator in self)
@@ -54,7 +58,7 @@ class Series:
         return series_to_sympy(self, classical=classical)
 
     def _repr_latex_(self) -> str:
-        from kato_form.printing.text import series_latex
+        from kato_form.printing.latex import series_latex
 
         return f"${series_latex(self)}$"
 

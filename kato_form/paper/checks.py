@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations
-from math import comb, perm
+from math import comb
 from typing import Any
 
 from kato_form import api
+from kato_form.analysis.blocks import Blocks
 from kato_form.form.settings import Settings
 from kato_form.input.loading import build_operator, build_system
-from kato_form.operators import AnyOperator, Entry, I, MatrixOperator, Scalar, Series
+from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.paper import printed
 from kato_form.programs.request import METHODS, Request
 from kato_form.results.result import Result
@@ -161,18 +162,8 @@ def _nested(
 
 def _block(hamiltonian: Series) -> Series:
     """Its matrix at ħ = 1 on the unnormalised states a1†^k a2†^(BLOCK − k)|0⟩."""
-    return Series(
-        MatrixOperator(
-            BLOCK + 1,
-            [
-                (Entry(k + term.shift[0], k), value * ways)
-                for term, value in operator.terms.items()
-                for k in range(BLOCK + 1)
-                if (ways := perm(k, term.annihilate[0]) * perm(BLOCK - k, term.annihilate[1]))
-            ],
-        )
-        for operator in hamiltonian
-    )
+    states = [(k, BLOCK - k) for k in range(BLOCK + 1)]
+    return Series(Blocks(Result("", hamiltonian.order, hamiltonian), Scalar(1)).matrices(states))
 
 
 def block_traces(hamiltonian: Series) -> list[list[Scalar]]:

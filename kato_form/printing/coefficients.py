@@ -30,7 +30,7 @@ def written(name: str, coefficients: Sequence[Scalar], form: str) -> str:
 
 def _latex(name: str, coefficients: Sequence[Scalar]) -> str:
     series = constant_series(coefficients)
-    style = LatexStyle(1, parameters=series.parameters)
+    style = LatexStyle(parameters=series.parameters)
     rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
     body = " \\\\\n".join(lines([*rows, remainder(len(series))]))
     return (

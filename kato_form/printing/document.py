@@ -46,21 +46,20 @@ def latex_document(contents: Contents) -> str:
 
 def result_latex(result: Result) -> str:
     """The first orders of the effective Hamiltonian, without the enclosing dollar signs."""
-    classical = result.system is not None and result.system.classical
-    basis = basis_for(result.hamiltonian, classical=classical)
+    basis = basis_for(result.hamiltonian, result.mechanics)
     return series_latex(result.hamiltonian, _SYMBOLS["hamiltonian"], basis)
 
 
 def _section(section: Section, contents: Contents) -> Iterator[str]:
     kind, name, series = section
-    basis = basis_for(series, classical=contents.classical)
-    style = LatexStyle(contents.size, basis, contents.parameters)
+    basis = basis_for(series, contents.mechanics)
+    style = LatexStyle(basis, contents.parameters)
     legend = {
-        "ladder": ", with commuting ladder operators" * contents.classical,
+        "commuting": ", with commuting ladder operators",
         "number": r", with $\hat N = \hat a^\dagger \hat a$",
         "action": rf", in the actions ${style.action} = \hbar a^\dagger a$",
         "plain action": rf", in the actions ${style.action} = a^\dagger a$",
-    }[basis]
+    }.get(basis, "")
     yield r"\medskip " + _TITLES[kind].format(_escaped(one_line(name))) + legend + ":"
     rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
     body = list(lines([*rows, remainder(len(series))]))

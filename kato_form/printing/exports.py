@@ -6,16 +6,18 @@ import os
 from pathlib import Path
 
 from kato_form.errors import InputError
+from kato_form.files import write_atomically
+from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import Series
-from kato_form.printing.document import latex_document, result_latex
+from kato_form.printing.document import latex_document
 from kato_form.printing.languages import form_program, mathematica_source, sympy_source
-from kato_form.printing.report import contents_text, is_abridged, result_text
+from kato_form.printing.report import contents_text, result_text
 from kato_form.printing.sections import result_contents, series_contents
 from kato_form.results.editing import truncated
 from kato_form.results.result import Result
-from kato_form.results.storage import laid_out, series_to_json, to_json
-
-__all__ = ["FORMATS", "export", "export_series", "format_for", "is_abridged", "result_latex"]
+from kato_form.results.storage import laid_out, to_json
+from kato_form.results.terms import series_to_json
+from kato_form.spectroscopy import anharmonic_constants, has_spectrum
 
 FORMATS = ("text", "json", "latex", "sympy", "mathematica", "form")
 _ENDINGS = {
@@ -51,6 +53,8 @@ def export(result: Result, format: str, *, order: int | None = None, full: bool 
     _check(format)
     if order is not None:
         result = truncated(result, order)
+    if format == "json" and has_spectrum(result):
+        return to_json(result, spectroscopy=anharmonic_constants(result).to_json())
     if format == "json":
         return to_json(result)
     if format == "text":
@@ -58,7 +62,11 @@ def export(result: Result, format: str, *, order: int | None = None, full: bool 
     return _WRITERS[format](result_contents(result))
 
 
-def export_series(name: str, series: Series, format: str, *, classical: bool = False) -> str:
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    write_atomically(Path(path), export(result, format_for(path), full=True))
+
+
+def export_series(name: str, series: Series, format: str, mechanics: Mechanics = QUANTUM) -> str:
     """Every term of one series."""
     _check(format)
     if format == "json":
@@ -66,7 +74,7 @@ def export_series(name: str, series: Series, format: str, *, classical: bool = F
         if names := series.complex_parameters:
             data["complex"] = sorted(names)
         return laid_out({**data, "terms": series_to_json(series)})
-    return _WRITERS[format](series_contents(name, series, classical=classical))
+    return _WRITERS[format](series_contents(name, series, mechanics))
 
 
 def _check(format: str) -> None:

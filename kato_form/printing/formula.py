@@ -6,10 +6,7 @@ import json
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
-
-from kato_form.programs.decoding import read_expression, split_terms
 
 _LEFT_SIDES = {
     "generator": ("G/i", "G/i"),
@@ -27,16 +24,6 @@ class Word(NamedTuple):
     order: int
     word: str
     coefficient: Fraction
-
-
-def read_words(path: Path, order: int) -> list[Word]:
-    def letters(factor: str) -> str:
-        return "S" * int(factor[2:-1]) if factor.startswith("S(") else factor
-
-    return sorted(
-        Word(order, "".join(map(letters, factors)), Fraction(int(number.p), int(number.q)))
-        for number, factors in split_terms(read_expression(path))
-    )
 
 
 @dataclass(frozen=True)

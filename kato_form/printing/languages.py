@@ -10,9 +10,9 @@ from fractions import Fraction
 
 from flint import fmpz
 
-from kato_form.operators import AnyOperator, BosonOperator, Entry, Monomial, Scalar, Series
+from kato_form.modes.mode import Letter
+from kato_form.operators import AnyOperator, BosonOperator, Scalar, Series
 from kato_form.printing.latex import ascii_name
-from kato_form.printing.layout import word
 from kato_form.printing.sections import Contents, Section, one_line, series_contents
 from kato_form.printing.sympy_objects import amplitude_name
 from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
@@ -32,14 +32,14 @@ class _Language(ABC):
 
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
-        size = 0 if contents.is_matrix else contents.size
-        indices = [""] if size == 1 else [str(mode + 1) for mode in range(size)]
-        self.ladder = {"annihilate": [f"a{k}" for k in indices]}
-        self.ladder["create"] = [f"ad{k}" for k in indices]
-        self.taken = {"alpha", *self.reserved, *self.ladder["create"], *self.ladder["annihilate"]}
+        space = contents.sample.space
+        # The creation and the annihilation operator of each mode that has them.
+        self.pairs = [x for k, mode in enumerate(space) if (x := mode.alphabet(space.suffix(k)))]
+        self.commutes = not contents.mechanics.product_depth
+        self.taken = {"alpha", *self.reserved, *(x.code for pair in self.pairs for x in pair)}
         self.functions = _FUNCTIONS + ("conjugate",) * bool(contents.complex_parameters)
         self.taken |= {"conjugate"} if contents.complex_parameters else set()
-        self.taken |= set() if contents.is_matrix else {"hbar"}
+        self.taken |= {"hbar"} if self.pairs else set()
         # Names that can stay as they are choose first.
         ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
         self.parameters = {name: self.fresh(name) for name in ordered}
@@ -100,10 +100,15 @@ class _Language(ABC):
     def hbar(self, power: Fraction) -> str:
         return self.root("hbar", power) if power % 1 else self.raised("hbar", int(power))
 
-    def term(self, key: Monomial, value: Scalar) -> str:
-        ladder = (self.raised(self.ladder[kind][mode], n) for kind, mode, n in word(key))
-        operators = ("*" if self.contents.classical else self.product).join(ladder)
-        factors = [self.factor(value), self.hbar(key.hbar) if key.hbar else "", operators]
+    def terms(self, operator: AnyOperator) -> Iterator[str]:
+        space, values = operator.space, operator.coefficients
+        for term in sorted(values, key=lambda term: (term.half_hbar, space.powers(term))):
+            yield self.term(space.letters(term), Fraction(term.half_hbar, 2), values[term])
+
+    def term(self, letters: list[Letter], hbar: Fraction, value: Scalar) -> str:
+        powers = (self.raised(letter.code, letter.power) for letter in letters)
+        operators = ("*" if self.commutes else self.product).join(powers)
+        factors = [self.factor(value), self.hbar(hbar) if hbar else "", operators]
         return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
 
     def factor(self, value: Scalar) -> str:
@@ -145,12 +150,13 @@ class _SymPy(_Language):
             return f"sqrt({base})"
         return f"({base})**Rational({exponent.numerator}, {exponent.denominator})"
 
-    def operator(self, operator: AnyOperator) -> str:
-        terms = sorted(operator.terms.items())
-        if self.contents.is_matrix:
-            rows = "".join(f"        {tuple(k)}: {self.factor(v)},\n" for k, v in terms)
-            return f"    Matrix(SparseMatrix({operator.size}, {operator.size}, {{\n{rows}    }})),"
-        return "    Add(\n" + "".join(f"        {self.term(*t)},\n" for t in terms) + "    ),"
+    def sum(self, operator: AnyOperator) -> str:
+        return "    Add(\n" + "".join(f"        {x},\n" for x in self.terms(operator)) + "    ),"
+
+    def array(self, matrix: AnyOperator) -> str:
+        entries = sorted(matrix.terms.items())
+        rows = "".join(f"        {tuple(k)}: {self.factor(v)},\n" for k, v in entries)
+        return f"    Matrix(SparseMatrix({matrix.size}, {matrix.size}, {{\n{rows}    }})),"
 
 
 class _Mathematica(_Language):
@@ -169,10 +175,11 @@ class _Mathematica(_Language):
     def root(self, base: str, exponent: Fraction) -> str:
         return f"Sqrt[{base}]" if exponent == HALF else f"({base})^({exponent})"
 
-    def operator(self, operator: AnyOperator) -> str:
+    def sum(self, operator: AnyOperator) -> str:
+        return f"(\n{_signed_lines(self.terms(operator))}\n  )"
+
+    def array(self, operator: AnyOperator) -> str:
         terms = sorted(operator.terms.items())
-        if not self.contents.is_matrix:
-            return f"(\n{_signed_lines(self.term(*term) for term in terms)}\n  )"
         rules = ",\n".join(f"    {{{i + 1}, {j + 1}}} -> {self.factor(v)}" for (i, j), v in terms)
         return f"Normal[SparseArray[{{\n{rules}\n  }}, {{{operator.size}, {operator.size}}}]]"
 
@@ -202,13 +209,9 @@ class _Form(_Language):
         whole = [self.raised("hbar", power // 1)] if power // 1 else []
         return "*".join(whole + ["sqrthbar"] * bool(power % 1))
 
-    def operator(self, operator: AnyOperator) -> str:
-        return _signed_lines(
-            f"{self.factor(value)}*ketbra({key.row},{key.column})"
-            if isinstance(key, Entry)
-            else self.term(key, value)
-            for key, value in sorted(operator.terms.items())
-        )
+    def array(self, matrix: AnyOperator) -> str:
+        entries = sorted(matrix.terms.items())
+        return _signed_lines(f"{self.factor(v)}*ketbra({i},{j})" for (i, j), v in entries)
 
 
 def sympy_source(contents: Contents) -> str:
@@ -218,8 +221,8 @@ def sympy_source(contents: Contents) -> str:
     # Python looks for an encoding in the first two lines, so they hold no text from the result.
     lines.insert(1, "#")
     lines.append(f"from sympy import {', '.join(sorted((*language.imports, *language.functions)))}")
-    pairs = list(zip(language.ladder["annihilate"], language.ladder["create"], strict=True))
-    if pairs and not contents.classical:
+    pairs = [(a.code, ad.code) for ad, a in language.pairs]
+    if pairs and not language.commutes:
         lines.append("from sympy.physics.quantum import Dagger")
         lines.append("from sympy.physics.quantum.boson import BosonOp")
     symbols = {"alpha": "alpha", **({"hbar": "hbar"} if pairs else {}), **language.parameters}
@@ -228,18 +231,23 @@ def sympy_source(contents: Contents) -> str:
         assumption = ", complex=True" * (name in contents.complex_parameters)
         lines.append(f"{shown} = Symbol({name!a}{assumption})")
     for a, ad in pairs:
-        if contents.classical:
+        if language.commutes:
             lines += [f"{n} = Symbol({amplitude_name(n, contents.parameters)!a})" for n in (a, ad)]
         else:
             lines += [f"{a} = BosonOp({a!a})", f"{ad} = Dagger({a})"]
     lines += ["observables, integrals = {}, {}"] * (contents.sections[0].kind != "series")
     for section in contents.sections:
         orders = section.name if section.kind in ("hamiltonian", "generator") else "orders"
-        lines += ["", f"{orders} = [", *map(language.operator, section.series), "]"]
+        lines += [
+            "",
+            f"{orders} = [",
+            *(x.written(language.sum, language.array) for x in section.series),
+            "]",
+        ]
         target = section.kind + f"[{section.name!a}]" * _is_named(section)
         terms = [f"alpha**{n}*{orders}[{n}]" for n in range(len(section.series))]
-        zero = f"Matrix.zeros({contents.size})"
-        total = f"sum([{', '.join(terms)}], {zero if contents.is_matrix else 'Integer(0)'})"
+        zero = contents.sample.written(lambda _: "Integer(0)", lambda x: f"Matrix.zeros({x.size})")
+        total = f"sum([{', '.join(terms)}], {zero})"
         lines.append(f"{target} = {total}")
     return "\n".join(lines) + "\n"
 
@@ -251,7 +259,7 @@ def constant_series(coefficients: Iterable[Scalar]) -> Series:
 def sympy_expression(coefficients: Sequence[Scalar]) -> str:
     """A series of numbers as one expression, which means the same to Python and to `sympify`."""
     series = constant_series(coefficients)
-    language = _SymPy(series_contents("", series, classical=False))
+    language = _SymPy(series_contents("", series))
     for name in series.parameters:
         assumption = ", complex=True" * (name in series.complex_parameters)
         language.names[name] = f"Symbol({name!a}{assumption})"
@@ -268,7 +276,8 @@ def mathematica_source(contents: Contents) -> str:
             c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
             for c in one_line(section.name)
         )
-        orders = [f"alpha^{n}*{language.operator(h)}" for n, h in enumerate(section.series)]
+        written = (h.written(language.sum, language.array) for h in section.series)
+        orders = [f"alpha^{n}*{text}" for n, text in enumerate(written)]
         target = section.kind + f'["{label}"]' * _is_named(section)
         lines += ["", f"{target} = (", "  " + " + ".join(orders or ["0"]), ");"]
     return "\n".join(lines) + "\n"
@@ -279,11 +288,11 @@ def form_program(contents: Contents) -> str:
     language = _Form(contents)
     lines = [f"* {_plain(comment)}" for comment in language.comments()]
     lines.append("* den(x) is 1/x, pow(x,r) is x^r, and sqrthbar^2 is hbar.")
-    symbols = ["alpha", *(() if contents.is_matrix else ("hbar", "sqrthbar"))]
+    symbols = ["alpha", *(("hbar", "sqrthbar") if language.pairs else ())]
     lines.append(f"Symbols {', '.join([*symbols, *language.parameters.values()])};")
     lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
-    operators = [*language.ladder["create"], *language.ladder["annihilate"]] or ["ketbra"]
-    lines.append(f"{'Symbols' if contents.classical else 'Functions'} {', '.join(operators)};")
+    operators = [x.code for side in zip(*language.pairs, strict=True) for x in side] or ["ketbra"]
+    lines.append(f"{'Symbols' if language.commutes else 'Functions'} {', '.join(operators)};")
     for section in contents.sections:
         name = section.name
         lines.append("")
@@ -294,7 +303,8 @@ def form_program(contents: Contents) -> str:
             lines.append(f"* {section.kind}: {_plain(section.name)}")
         lines.append(f"Local {name} = 0")
         for order, operator in enumerate(section.series):
-            lines += [f"  + alpha^{order}*(", language.operator(operator), "  )"] * bool(operator)
+            body = operator.written(lambda x: _signed_lines(language.terms(x)), language.array)
+            lines += [f"  + alpha^{order}*(", body, "  )"] * bool(operator)
         lines[-1] += ";"
     lines += [".sort", "", "#ifndef `INCLUDED'", "Print +s;", ".end", "#endif"]
     return "\n".join(lines) + "\n"

@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from kato_form.operators.operator import AnyOperator, Entry
+from kato_form.modes.mode import Basis, Letter
+from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Basis, Word, groups
+from kato_form.printing.layout import groups
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.spelling import Call, Power, Product
 from kato_form.scalars.syntax import leads_with_minus, tree
@@ -46,8 +47,7 @@ _OPEN, _CLOSE = Piece(r"\Bigl(", 7), Piece(r"\Bigr)", 7)
 
 
 class LatexStyle:
-    def __init__(self, size: int, basis: Basis = "ladder", parameters: Iterable[str] = ()) -> None:
-        self.size = size
+    def __init__(self, basis: Basis = "ladder", parameters: Iterable[str] = ()) -> None:
         self.basis = basis
         names = {name: _symbol(name) for name in parameters}
         # Such as w1 and w_1, which must not look alike.
@@ -73,8 +73,8 @@ class LatexStyle:
             inner = _unsigned(inner)
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
 
-    def _term(self, value: Scalar, word: Word, scale: list[Piece]) -> list[Piece]:
-        terms, factors = tree(value), [*scale, *self._word(word)]
+    def _term(self, value: Scalar, word: list[Letter], scale: list[Piece]) -> list[Piece]:
+        terms, factors = tree(value), [*scale, *map(self._letter, word)]
         if len(terms) > 1:
             pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
         elif factors and value in (1, -1):
@@ -83,26 +83,21 @@ class LatexStyle:
             pieces = self._product(terms[0])
         return _merged([*pieces, *factors])
 
-    def _word(self, word: Word) -> list[Piece]:
-        if isinstance(word, Entry):
-            digits = len(f"{word.row}{word.column}")
-            return [Piece(rf"\,|{word.row}\rangle\langle {word.column}|", 17 + 5 * digits)]
-        pieces = []
-        for kind, mode, power in word:
-            index = f"_{{{mode + 1}}}" if self.size > 1 else ""
-            extra = 4.5 * len(str(mode + 1)) * bool(index)
-            if kind == "create":
-                shown = str(power) * (power > 1)
-                text = rf"\hat a{index}^{{\dagger {shown}}}".replace(" }", "}")
-                pieces.append(Piece(text, 6 + max(extra, 5 + 4 * len(shown))))
-                continue
-            text, width = {
-                "annihilate": (rf"\hat a{index}", 6),
-                "number": (rf"(\hat N{index}+\tfrac12)", 37),
-                "action": (self.action + index, 9),
-            }[kind]
-            pieces.append(_raised(Piece(text, width + extra), Fraction(power)))
-        return pieces
+    def _letter(self, letter: Letter) -> Piece:
+        shape, stem, suffix, power, _, entry = letter
+        if entry:
+            return Piece(
+                r"\,|{}\rangle\langle {}|".format(*entry), 17 + 5 * len("".join(map(str, entry)))
+            )
+        index, extra = f"_{{{suffix}}}" * bool(suffix), 4.5 * len(suffix)
+        if shape == "dagger":
+            shown = str(power) * (power > 1)
+            text = rf"\hat {stem}{index}^{{\dagger {shown}}}".replace(" }", "}")
+            return Piece(text, 6 + max(extra, 5 + 4 * len(shown)))
+        text, width = (self.action + index, 9) if stem == "J" else (rf"\hat {stem}{index}", 6)
+        if shape == "plus half":
+            text, width = rf"({text}+\tfrac12)", 37
+        return _raised(Piece(text, width + extra), Fraction(power))
 
     def _sum(self, terms: list[Product]) -> list[Piece]:
         return _unsigned([piece for term in terms for piece in self._product(term)])
@@ -179,7 +174,7 @@ def operator_latex(operator: AnyOperator) -> str:
     """For a notebook. An operator too long to draw is only described."""
     if len(operator) > _NOTEBOOK_TERMS:
         return rf"\text{{an operator with {len(operator)} terms}}"
-    rows = list(LatexStyle(operator.size, parameters=operator.parameters).rows(operator))
+    rows = list(LatexStyle(parameters=operator.parameters).rows(operator))
     return _aligned("", rows or [[Piece("0", 5)]])
 
 
@@ -190,7 +185,7 @@ def series_latex(series: Series, name: str = "", basis: Basis = "ladder") -> str
     for operator in series:
         if (terms := terms + len(operator)) > _NOTEBOOK_TERMS:
             break
-        rows += LatexStyle(operator.size, basis, series.parameters).rows(operator, shown)
+        rows += LatexStyle(basis, series.parameters).rows(operator, shown)
         shown += 1
     return _aligned(name, [*rows, remainder(shown)])
 

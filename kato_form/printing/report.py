@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
-from kato_form.operators import AnyOperator, MatrixOperator, Scalar, Series
+from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.printing.layout import basis_for, groups
 from kato_form.printing.sections import Contents, Section, one_line, result_contents
 from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised, remainder
@@ -66,8 +67,8 @@ def _uses_decimals(result: Result) -> bool:
 
 
 def _style(series: Series, contents: Contents, decimals: bool) -> TextStyle:
-    basis = basis_for(series, classical=contents.classical)
-    return TextStyle(contents.size, basis, contents.parameters, decimals)
+    basis = basis_for(series, contents.mechanics)
+    return TextStyle(basis, contents.parameters, decimals)
 
 
 def _orders_shown(series: Series, style: TextStyle) -> int:
@@ -101,42 +102,43 @@ def _section(
     kind, name, series = section
     style = _style(series, contents, decimals)
     shown = len(series) if full else _orders_shown(series, style)
-    yield f"{_TITLES[kind].format(one_line(name))}{_legend(style, contents)}:"
+    yield f"{_TITLES[kind].format(one_line(name))}{_legend(style)}:"
     rows = [row for order in range(shown) for row in style.pieces(series[order], order)]
     symbol = "H\u0303" if kind == "hamiltonian" else one_line(name)
     yield from equation(symbol, [*rows, [remainder(shown)]])
     if shown < len(series):
         yield ""
     for order in range(shown, len(series)):
-        yield f"  order {order:>{len(str(series.order))}}: {_summary(series[order])}"
+        yield f"  order {order:>{len(str(series.order))}}: {_summary(series[order], style)}"
 
 
-def _legend(style: TextStyle, contents: Contents) -> str:
+def _legend(style: TextStyle) -> str:
     a, number, action = map(style.letter, "aNJ")
-    if contents.is_matrix:
-        return ", in the eigenbasis of H0"
     return {
-        "ladder": f", with commuting {a} and {a}†" if contents.classical else ", in Wick order",
+        "entries": ", in the eigenbasis of H0",
+        "ladder": ", in Wick order",
+        "commuting": f", with commuting {a} and {a}†",
         "number": f", with {number} = {a}†{a}",
         "action": f", in the actions {action} = ħ {a}†{a}",
         "plain action": f", in the actions {action} = {a}†{a}",
     }[style.basis]
 
 
-def _summary(operator: AnyOperator) -> str:
+def _summary(operator: AnyOperator, style: TextStyle) -> str:
     if not operator:
         return "0"
     facts = [f"{len(operator)} term{'s' * (len(operator) > 1)}"]
-    if not isinstance(operator, MatrixOperator):
-        powers = sorted({key.hbar for key in operator.terms})
+    if style.basis != "entries":
+        powers = sorted({Fraction(term.half_hbar, 2) for term in operator.coefficients})
         if any(powers):
             ends = dict.fromkeys(raised("ħ", n) or "ħ⁰" for n in (powers[0], powers[-1]))
             facts.append(" to ".join(ends))
-        facts.append(f"degree {max(key.degree for key in operator.terms)}")
+        facts.append(f"degree {operator.degree}")
     if parameters := operator.parameters:
         facts.append(f"depends on {', '.join(sorted(parameters))}")
     else:
-        facts.append(f"largest coefficient {decimal(max(operator.terms.values(), key=_size), 4)}")
+        largest = max(operator.coefficients.values(), key=_size)
+        facts.append(f"largest coefficient {decimal(largest, 4)}")
     return ", ".join(facts)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from kato_form.operators import MatrixOperator, Series
+from kato_form.modes.mechanics import QUANTUM, Mechanics
+from kato_form.operators import AnyOperator, MatrixOperator, Series
 from kato_form.results.result import Result
 
 
@@ -21,9 +22,9 @@ class Contents:
     # Labelled lines, such as ("Method", "kato, through order 4"), with no line breaks in them.
     header: list[tuple[str, str]]
     sections: list[Section]
-    classical: bool
-    is_matrix: bool
-    size: int
+    mechanics: Mechanics
+    # An operator on the space of the series.
+    sample: AnyOperator
     parameters: frozenset[str]
     complex_parameters: frozenset[str]
 
@@ -35,11 +36,11 @@ def result_contents(result: Result) -> Contents:
     sections += [Section("observables", *item) for item in result.observables.items()]
     sections += [Section("integrals", *item) for item in result.integrals.items()]
     header = [(label, one_line(text)) for label, text in _header(result)]
-    return _contents(header, sections, result.system is not None and result.system.classical)
+    return _contents(header, sections, result.mechanics)
 
 
-def series_contents(name: str, series: Series, *, classical: bool) -> Contents:
-    return _contents([], [Section("series", name, series)], classical)
+def series_contents(name: str, series: Series, mechanics: Mechanics = QUANTUM) -> Contents:
+    return _contents([], [Section("series", name, series)], mechanics)
 
 
 def one_line(text: str) -> str:
@@ -47,12 +48,13 @@ def one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def _contents(header: list[tuple[str, str]], sections: list[Section], classical: bool) -> Contents:
+def _contents(
+    header: list[tuple[str, str]], sections: list[Section], mechanics: Mechanics
+) -> Contents:
     first = next(iter(sections[0].series), MatrixOperator(0))
     parameters = frozenset().union(*(section.series.parameters for section in sections))
     complex_names = frozenset().union(*(section.series.complex_parameters for section in sections))
-    is_matrix = isinstance(first, MatrixOperator)
-    return Contents(header, sections, classical, is_matrix, first.size, parameters, complex_names)
+    return Contents(header, sections, mechanics, first, parameters, complex_names)
 
 
 def _header(result: Result) -> Iterator[tuple[str, str]]:
@@ -60,11 +62,7 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
     if system is None:
         yield "System", "not recorded in this file"
     else:
-        size = system.size
-        facts = [
-            f"{size} x {size} matrix" if system.is_matrix else f"{size} mode{'s' * (size > 1)}"
-        ]
-        facts += ["classical"] * system.classical
+        facts = [system.partition.describe()[0], *system.mechanics.facts]
         facts += [f"energies in {system.unit}"] * bool(system.unit)
         yield "System", f"{system.name} ({', '.join(facts)})"
         if system.resonances:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from itertools import starmap
 from typing import Any
 
-from kato_form.operators.operator import AnyOperator, MatrixOperator
+from kato_form.modes.mode import Letter
+from kato_form.modes.space import Term
+from kato_form.operators import Scalar
+from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
 
 
@@ -36,19 +40,18 @@ def _converted(operator: AnyOperator, classical_parameters: Collection[str] | No
     import sympy
     from sympy.physics.quantum.boson import BosonOp
 
-    if isinstance(operator, MatrixOperator):
-        entries = {tuple(key): value.to_sympy() for key, value in operator.terms.items()}
-        return sympy.Matrix(sympy.SparseMatrix(operator.size, operator.size, entries))
-    indices = [""] if operator.size == 1 else range(1, operator.size + 1)
-    if classical_parameters is None:
-        ladder = [BosonOp(f"a{k}", lowers) for lowers in (False, True) for k in indices]
-    else:
-        names = [f"{stem}{k}" for stem in ("ad", "a") for k in indices]
-        ladder = [sympy.Symbol(amplitude_name(name, classical_parameters)) for name in names]
-    hbar = sympy.Symbol("hbar")
-    terms = []
-    for key, value in operator.terms.items():
-        powers = zip(ladder, key.create + key.annihilate, strict=True)
-        scale = hbar ** sympy.Rational(key.hbar.numerator, key.hbar.denominator)
-        terms.append(sympy.Mul(value.to_sympy(), scale, *(a**n for a, n in powers if n)))
-    return sympy.Add(*terms)
+    def factor(letter: Letter) -> Any:
+        if classical_parameters is None:
+            return BosonOp(letter.stem + letter.suffix, letter.shape != "dagger")
+        return sympy.Symbol(amplitude_name(letter.code, classical_parameters))
+
+    def product(term: Term, value: Scalar) -> Any:
+        scale = sympy.Symbol("hbar") ** sympy.Rational(term.half_hbar, 2)
+        factors = (factor(letter) ** letter.power for letter in operator.space.letters(term))
+        return sympy.Mul(value.to_sympy(), scale, *factors)
+
+    def array(matrix: AnyOperator) -> Any:
+        entries = {tuple(key): value.to_sympy() for key, value in matrix.terms.items()}
+        return sympy.Matrix(sympy.SparseMatrix(matrix.size, matrix.size, entries))
+
+    return operator.written(lambda x: sympy.Add(*starmap(product, x.coefficients.items())), array)

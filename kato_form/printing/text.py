@@ -1,4 +1,4 @@
-"""Operators and series as plain text, and the entry points of their notebook display."""
+"""Operators and series as plain text."""
 
 from __future__ import annotations
 
@@ -6,25 +6,28 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from kato_form.operators.operator import AnyOperator, Entry
+from kato_form.modes.mode import Basis, Letter
+from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.latex import operator_latex, series_latex
-from kato_form.printing.layout import Basis, Group, Word, groups
+from kato_form.printing.layout import Group, groups
 from kato_form.scalars.evaluation import to_ball
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.syntax import leads_with_minus
 
-__all__ = ["operator_latex", "operator_text", "series_latex", "series_text"]
-
 WIDTH = 100
 # With `decimals`, an exact number longer than this is shown rounded.
 LONGEST_EXACT = 12
+_SHAPES = {
+    "plain": "{name}",
+    "dagger": "{name}†",
+    "plus half": "({name} + 1/2)",
+    "entry": "|{}⟩⟨{}|",
+}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
 class TextStyle:
-    size: int
     basis: Basis = "ladder"
     parameters: frozenset[str] = frozenset()
     decimals: bool = False
@@ -55,42 +58,35 @@ class TextStyle:
         inner[-1] += ")"
         return inner
 
-    def _term(self, value: Scalar, word: Word, scale: list[str] | None = None) -> str:
+    def _term(self, value: Scalar, word: list[Letter], scale: list[str] | None = None) -> str:
         sign, size = ("-", -value) if leads_with_minus(value) else ("+", value)
         factors = _joined(*(scale or ()), self._word(word))
         number = decimal(size) if self.rounds(value) else str(size)
         if _is_sum(number):
             whole = decimal(value) if self.rounds(value) else str(value)
             return _joined("+", f"({whole})", factors)
-        if scale and factors and size.is_rational and not isinstance(word, Entry):
+        if scale and factors and size.is_rational and not any(x.entry for x in word):
             number, bar, below = number.partition("/")
             factors += bar + below
         return _joined(sign, "" if number == "1" and factors else number, factors)
 
-    def _word(self, word: Word) -> str:
-        if isinstance(word, Entry):
-            return f"|{word.row}⟩⟨{word.column}|"
-        shapes = {"create": "{a}{k}†", "annihilate": "{a}{k}", "number": "({N}{k} + 1/2)"}
-        letters = {letter: self.letter(letter) for letter in "aNJ"}
+    def _word(self, word: list[Letter]) -> str:
         return " ".join(
-            raised(shapes.get(kind, "{J}{k}").format(k=self._index(mode), **letters), power)
-            for kind, mode, power in word
+            raised(_SHAPES[x.shape].format(*x.entry, name=self.letter(x.stem) + x.suffix), x.power)
+            for x in word
         )
-
-    def _index(self, mode: int) -> str:
-        return str(mode + 1) if self.size > 1 else ""
 
 
 def operator_text(operator: AnyOperator) -> str:
     """One line, in Wick order."""
-    style = TextStyle(operator.size, parameters=operator.parameters)
+    style = TextStyle(parameters=operator.parameters)
     return _leading(" ".join(p for pieces in style.pieces(operator) for p in pieces) or "0")
 
 
 def series_text(series: Series) -> str:
     if not len(series):
         return "O(1)"
-    style = TextStyle(series[0].size, parameters=series.parameters)
+    style = TextStyle(parameters=series.parameters)
     rows = [pieces for n, operator in enumerate(series) for pieces in style.pieces(operator, n)]
     return "\n".join(equation("", [*rows, [remainder(len(series))]]))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.programs.atoms import (
     HBAR,
@@ -26,7 +27,7 @@ from kato_form.programs.atoms import (
 from kato_form.scalars.ratio import Rational
 from kato_form.systems.system import System
 
-# The exponents of the algebra's variables, and the rest of a term, give its number.
+# Maps (powers of the algebra's FORM variables, powers of the parameters) to a rational coefficient.
 Terms: TypeAlias = dict[tuple[tuple[int, ...], Powers], Rational]
 
 
@@ -40,12 +41,14 @@ class Input:
 
 
 class Algebra(ABC):
-    """The operators of a run, as H0, H1, …, Unique0, … and one series for each operand's name."""
+    """Turns the operators of a run into FORM's input: H0, H1, …, the uniqueness operator as
+    Unique0, …, and each named operand likewise. `template` is in templates/algebras/."""
 
     template: str
     variables: Sequence[str]
-    # Only multiples of this order have a block-diagonal part; a Z-table meets poles this far apart.
+    # Only orders that are multiples of this have a block-diagonal part.
     period = 1
+    # The fewest orders in which a term on the diagonal can leave it and come back.
     pole_spacing = 1
     suits_z_table = False  # Whether the H_k are so few and small that a Z-table beats the flow.
 
@@ -57,6 +60,8 @@ class Algebra(ABC):
         other_powers: Iterable[Powers] = (),
     ) -> None:
         self.system = system
+        # FORM works in a unit of energy that makes the gaps simplest, and with any factor that
+        # all the H_k share absorbed into α. `export` puts both back.
         unit = energy_unit(gaps)
         hbar = power_of(HBAR, system.hbar_power)
         per_unit, per_hbar = 1 / unit, power_of(HBAR, -system.hbar_power)
@@ -67,9 +72,8 @@ class Algebra(ABC):
         self.scale = coupling_scale((x.order, p) for x in inputs[1:] for _, p in x.terms)
         for k, operator in enumerate(system.uniqueness or ()):
             if k < system.hamiltonian.order:
-                # A classical generator is a function over ħ, or it would vanish in the limit.
-                terms = _times(self.terms(operator), per_hbar if system.classical else ONE)
-                inputs.append(Input(f"Unique{k}", k + 1, terms))
+                scale = power_of(HBAR, system.hbar_power * system.mechanics.generator_hbar)
+                inputs.append(Input(f"Unique{k}", k + 1, _times(self.terms(operator), scale)))
         for name, series in operands.items():
             inputs += [Input(f"{name}{k}", k, self._split(x)) for k, x in enumerate(series)]
         self.inputs = [
@@ -99,7 +103,16 @@ class Algebra(ABC):
         )
 
     @abstractmethod
-    def terms(self, operator: AnyOperator) -> Terms: ...
+    def terms(self, operator: AnyOperator) -> Terms:
+        """An operator in the variables that FORM calculates with."""
+
+    @abstractmethod
+    def take_factors(self, powers: dict[str, int]) -> Factors:
+        """Remove the variables that `export` writes from a term's powers, and return them."""
+
+    def potential(self) -> object | None:
+        """The perturbation as a function of one coordinate, if it is one."""
+        return None
 
     def context(self) -> dict[str, object]:
         """What the templates need, and what fixes the meaning of the terms in a checkpoint."""

@@ -26,12 +26,6 @@ class Algorithm:
     needs: str = ""
 
 
-def _potential(algebra: Algebra) -> object | None:
-    from kato_form.programs.potential import find_potential
-
-    return find_potential(algebra)
-
-
 TABLE = (
     Algorithm("explicit", takes_uniqueness=True),
     Algorithm("triangle", takes_uniqueness=True),
@@ -40,7 +34,7 @@ TABLE = (
     Algorithm(
         "hypervirial",
         ranks=lambda _: (3, 0),
-        prepare=_potential,
+        prepare=lambda algebra: algebra.potential(),
         needs="one mode, and a perturbation in q alone",
     ),
     Algorithm("van-vleck", method="van-vleck", takes_detuned=True),

@@ -34,13 +34,13 @@ def choose_algorithm(algebra: Algebra, request: Request) -> Algorithm:
 def needs_degenerate_blocks(system: System) -> str:
     return (
         "needs each block to have one unperturbed energy, but the "
-        f"{'near resonances' if system.resonances else 'blocks'} of this system join different ones"
+        f"{system.partition.joined_by} of this system join different ones"
     )
 
 
 def _obstacle(algorithm: Algorithm, algebra: Algebra, others: list[Algorithm]) -> str | None:
     """Why the algorithm cannot run on this system, and which of the others could."""
-    if algebra.system.is_detuned and not algorithm.takes_detuned:
+    if algebra.system.partition.is_detuned and not algorithm.takes_detuned:
         able = " or ".join(x.name for x in others if x.takes_detuned)
         return f"{needs_degenerate_blocks(algebra.system)}. Use --algorithm {able}"
     if algebra.system.uniqueness and not algorithm.takes_uniqueness:

@@ -13,7 +13,8 @@ from pathlib import Path
 from flint import fmpq
 
 from kato_form.errors import FormError
-from kato_form.operators import AnyOperator, BosonOperator, Entry, MatrixOperator, Monomial, Scalar
+from kato_form.modes.space import Term
+from kato_form.operators import AnyOperator, Scalar
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.atoms import HBAR, Atom
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational, ring
@@ -48,7 +49,7 @@ class Decoder:
     """Reads the operators that an algebra's `export` procedure writes."""
 
     def __init__(self, algebra: Algebra) -> None:
-        self._system = algebra.system
+        self._algebra = algebra
         self._atoms = {atom.name: atom for atom in algebra.atoms.declared}
         self._hbar = next((a for a in self._atoms.values() if a.base == HBAR), Atom("", HBAR, 1))
         self._parameters = {
@@ -60,33 +61,21 @@ class Decoder:
         self._inverse = cache(self._inverse_of)
 
     def zero(self) -> AnyOperator:
-        return self._system.hamiltonian[0] * 0
+        return self._algebra.system.hamiltonian[0].like()
 
     def operator(self, path: Path) -> AnyOperator:
-        groups: dict[tuple[Entry | Monomial, str], list[tuple[Rational, Exponents]]] = defaultdict(
-            list
-        )
+        groups: dict[tuple[Term, str], list[tuple[Rational, Exponents]]] = defaultdict(list)
         for number, factors in split_terms(read_expression(path)):
             quotient = next((factor for factor in factors if factor.startswith("rat(")), "")
             powers = _powers(factor for factor in factors if factor != quotient)
-            key = self._take_key(powers)
+            half_hbar = 2 * powers.pop(self._hbar.name, 0) // self._hbar.index
+            key = Term(half_hbar, self._algebra.take_factors(powers))
             groups[key, quotient].append((number, tuple(powers.items())))
         terms = [
             (key, self._value(terms) * self._quotient(quotient) if quotient else self._value(terms))
             for (key, quotient), terms in groups.items()
         ]
-        kind = MatrixOperator if self._system.is_matrix else BosonOperator
-        return kind(self._system.size, terms)  # type: ignore[arg-type]
-
-    def _take_key(self, powers: dict[str, int]) -> Entry | Monomial:
-        if self._system.is_matrix:
-            return Entry(powers.pop("row", 0), powers.pop("column", 0))
-        modes = range(1, self._system.size + 1)
-        return Monomial(
-            Fraction(powers.pop(self._hbar.name, 0), self._hbar.index),
-            tuple(powers.pop(f"ad{j}", 0) for j in modes),
-            tuple(powers.pop(f"a{j}", 0) for j in modes),
-        )
+        return self.zero().like(terms)
 
     def _quotient(self, text: str) -> Scalar:
         above, below = text.removeprefix("rat(").removesuffix(")").split(",")

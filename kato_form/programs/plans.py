@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -11,8 +11,8 @@ from kato_form.errors import InputError
 from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.choice import choose_algorithm, needs_degenerate_blocks
-from kato_form.programs.matrices import MatrixAlgebra
-from kato_form.programs.oscillators import OscillatorAlgebra
+from kato_form.programs.matrix_algebra import MatrixAlgebra
+from kato_form.programs.oscillator_algebra import OscillatorAlgebra
 from kato_form.programs.program import Program
 from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import Request
@@ -30,6 +30,10 @@ _SUPEROPERATORS = {
     "P_H": ("1", "im*part*z"),
     "S_H": ("`PERENERGY'", "1"),
     "D_H": ("`ENERGY'", "-z^2"),
+}
+_ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series]], Algebra]] = {
+    "shifts": OscillatorAlgebra,
+    "rows": MatrixAlgebra,
 }
 
 
@@ -88,7 +92,7 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
     unit, seed = _SUPEROPERATORS[superoperator]
     if superoperator == "L1" and not system.hamiltonian.order:
         raise InputError("L1 needs order 1 or more, since H1 is not read at order 0")
-    if seed and system.is_detuned:
+    if seed and system.partition.is_detuned:
         reason = needs_degenerate_blocks(system)
         raise InputError(f"{superoperator} {reason}. Combine U, P and V instead")
     algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order
@@ -112,7 +116,7 @@ def _operands(system: System) -> dict[str, Series]:
 
 
 def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
-    return (MatrixAlgebra if system.is_matrix else OscillatorAlgebra)(system, operands)
+    return _ALGEBRAS[system.space[0].blocks_by](system, operands)
 
 
 def _context(algebra: Algebra) -> dict[str, object]:

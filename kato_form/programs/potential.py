@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb
 
-from kato_form.programs.algebra import Algebra
+from kato_form.programs.algebra import Algebra, Input
 from kato_form.programs.atoms import ONE, Powers
-from kato_form.programs.oscillators import OscillatorAlgebra
 from kato_form.scalars.ratio import Rational
 
 
@@ -37,13 +37,10 @@ class Potential:
         ]
 
 
-def find_potential(algebra: Algebra) -> Potential | None:
-    """The potential, if there is one mode and each Weyl symbol is a polynomial in q = (B + b)/2."""
-    system = algebra.system
-    if not isinstance(algebra, OscillatorAlgebra) or system.size > 1 or system.is_detuned:
-        return None
+def find_potential(algebra: Algebra, perturbation: Sequence[Input]) -> Potential | None:
+    """The potential of one mode, if each Weyl symbol is a polynomial in q = (B + b)/2."""
     strengths: dict[tuple[int, int], dict[Powers, Rational]] = defaultdict(dict)
-    for operator in algebra.perturbation:
+    for operator in perturbation:
         for degree, powers in {(m + n, powers) for (m, n), powers in operator.terms}:
             first = operator.terms.get(((degree, 0), powers), 0)
             row = (operator.terms.get(((degree - n, n), powers), 0) for n in range(degree + 1))
@@ -53,5 +50,5 @@ def find_potential(algebra: Algebra) -> Potential | None:
     return Potential(
         [(*key, algebra.atoms.polynomial(strengths[key])) for key in sorted(strengths)],
         all(powers == ONE for strength in strengths.values() for powers in strength),
-        system.degree_growth,
+        algebra.system.degree_growth,
     )

@@ -10,30 +10,34 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from kato_form.modes.mechanics import Mechanics
 from kato_form.operators import AnyOperator, Scalar
 from kato_form.programs.atoms import HBAR, IMAGINARY, Powers, expand, multiply, power_of
 from kato_form.scalars.ratio import Polynomial, Rational, ring
 
-# The exponents of B1, b1, B2, b2, … with B = √2 a†, and the rest of the term, give its number.
+# Maps (powers of B1, b1, B2, b2, …, powers of the parameters) to a coefficient. B is √2 a†.
 Symbol: TypeAlias = dict[tuple[tuple[int, ...], Powers], Rational]
 ModePair: TypeAlias = tuple[int, int]
 
 
-def weyl_symbol(operator: AnyOperator, circular: Sequence[ModePair], classical: bool) -> Symbol:
+def weyl_symbol(
+    operator: AnyOperator, circular: Sequence[ModePair], mechanics: Mechanics
+) -> Symbol:
     """Each circular pair (x, y) becomes the modes (a_x ± i a_y)/√2. Modes count from 0."""
     size = operator.size
     groups: dict[Powers, dict[tuple[int, ...], Rational]] = defaultdict(dict)
-    for term, value in operator.terms.items():
-        exponents = tuple(
-            n for pair in zip(term.create, term.annihilate, strict=True) for n in pair
-        )
+    for term, value in operator.coefficients.items():
+        exponents = [0] * (2 * size + 1)
+        for k, element in term.factors:
+            exponents[2 * k : 2 * k + 2] = element
+        hbar = power_of(HBAR, Fraction(term.half_hbar, 2))
         for powers, number in expand(value).items():
-            groups[powers | power_of(HBAR, term.hbar)][*exponents, 0] = number
+            groups[powers | hbar][tuple(exponents)] = number
     circular_slots = [2 * mode + k for pair in circular for mode in pair for k in (0, 1)]
     symbol: Symbol = defaultdict(fmpq)
     for powers, terms in groups.items():
         polynomial = ring(2 * size + 1).from_dict(terms)
-        if not classical:
+        if mechanics.product_depth:
             polynomial = _weyl_ordered(polynomial, size)
         if circular:
             polynomial = _in_circular_modes(polynomial, size, circular)
@@ -48,12 +52,12 @@ def weyl_symbol(operator: AnyOperator, circular: Sequence[ModePair], classical: 
 
 
 def choose_circular(
-    operators: Sequence[AnyOperator], frequencies: Sequence[Scalar], classical: bool
+    operators: Sequence[AnyOperator], frequencies: Sequence[Scalar], mechanics: Mechanics
 ) -> list[ModePair]:
     """The pairs of equal-frequency modes whose circular form gives the operators fewer terms."""
 
     def cost(pairs: Sequence[ModePair]) -> tuple[int, int]:
-        keys = [key for operator in operators for key in weyl_symbol(operator, pairs, classical)]
+        keys = [key for operator in operators for key in weyl_symbol(operator, pairs, mechanics)]
         return len(keys), sum(IMAGINARY in dict(powers) for _, powers in keys)
 
     chosen: list[ModePair] = []

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from pathlib import Path
+
 from kato_form.errors import InputError
+from kato_form.programs.decoding import read_expression, split_terms
 from kato_form.programs.program import Program
 from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import FORMULAS
@@ -33,3 +37,15 @@ def plan_formula(name: str, order: int) -> tuple[Program, dict[str, Output]]:
         drop_vanishing=name == "hamiltonian",
     )
     return composer.program(preamble, lambda _: name, expression_bytes=400 * 4**order)
+
+
+def read_words(path: Path) -> list[tuple[str, Fraction]]:
+    """Each word that a step wrote, with its coefficient. FORM writes Sᵏ as S(k)."""
+
+    def letters(factor: str) -> str:
+        return "S" * int(factor[2:-1]) if factor.startswith("S(") else factor
+
+    return sorted(
+        ("".join(map(letters, factors)), Fraction(int(number.p), int(number.q)))
+        for number, factors in split_terms(read_expression(path))
+    )

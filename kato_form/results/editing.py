@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import combinations
-from operator import mul
 from typing import Any
 
 from kato_form.errors import InputError
@@ -13,12 +11,8 @@ from kato_form.input.constants import parse_scalar
 from kato_form.input.conversion import exact_number
 from kato_form.input.orders import free_parameters
 from kato_form.operators import Scalar, ScalarLike, Series
-from kato_form.results.reach import level_shifts
 from kato_form.results.result import Result
-from kato_form.scalars.evaluation import to_ball
-from kato_form.scalars.lattice import rational_coordinates, short_resonances
 from kato_form.systems.positivity import assuming, still_positive
-from kato_form.systems.system import System
 
 
 def truncated(result: Result, order: int) -> Result:
@@ -44,7 +38,9 @@ def substituted(result: Result, values: Mapping[str, ScalarLike | str]) -> Resul
     try:
         if system is not None:
             result = replace(result, system=assuming(system, still_positive(system, numbers)))
-            _check_levels(system, system.hamiltonian.truncated(0).subs(numbers), result.order)
+            after = replace(system, hamiltonian=system.hamiltonian.truncated(0).subs(numbers))
+            degree = system.degree_growth[result.order] + 2 if result.order else 0
+            system.partition.check_values(after.partition, degree)
         result = mapped(result, lambda series: series.subs(numbers))
     except ZeroDivisionError:
         raise InputError(
@@ -120,39 +116,3 @@ def _checked(
     if number.parameters or (is_real and number.imag):
         raise InputError(f"{name} must be a {'real ' * is_real}number, not {number}")
     return number
-
-
-def _is_positive(number: Scalar) -> bool:
-    return not number.imag and bool(to_ball(number, 16).real > 0)
-
-
-def _check_levels(system: System, unperturbed: Series, order: int) -> None:
-    """Refuse an H0 with degeneracies that the run did not know of, and that it could meet."""
-    advice = "which the result did not keep. Run again with these values"
-    if system.is_matrix:
-        energies, labels = replace(system, hamiltonian=unperturbed).energies, system.block_labels
-        for i, j in combinations(range(system.size), 2):
-            if labels[i] != labels[j] and energies[i] == energies[j]:
-                raise InputError(f"states {i} and {j} get the same energy, a resonance {advice}")
-        return
-    terms = {key.create: value for key, value in unperturbed[0].terms.items() if key.degree}
-    modes = range(system.size)
-    frequencies = [terms.get(tuple(int(j == k) for j in modes), Scalar(0)) for k in modes]
-    for mode, frequency in enumerate(frequencies, start=1):
-        if not frequency.parameters and not _is_positive(frequency):
-            raise InputError(f"mode {mode} gets the frequency {frequency}, which is not positive")
-    if tuple(frequencies) == system.frequencies:
-        return
-    _, shares = rational_coordinates(frequencies)
-    degree = system.degree_growth[order] + 2 if order else 0
-    shifts = list(
-        level_shifts(lambda n: tuple(sum(map(mul, row, n)) for row in shares), system.size, degree)
-    )
-    if system.resonances:
-        # Joined to a declared resonance, even a longer one would change what a run keeps.
-        shifts += short_resonances(frequencies, system.degree_bound)
-    label = system.label
-    for shift in sorted(shifts, key=lambda shift: sum(map(abs, shift))):
-        if any(label(shift)):
-            vector = ",".join(map(str, shift))
-            raise InputError(f"the frequencies get the resonance {vector}, {advice}")

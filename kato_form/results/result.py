@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from kato_form.files import write_atomically
+from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import ScalarLike, Series
 from kato_form.systems.system import System
 
@@ -33,6 +32,10 @@ class Result:
     # Versions, workers and timings, as JSON values.
     provenance: Mapping[str, object] = field(default_factory=dict, compare=False)
 
+    @property
+    def mechanics(self) -> Mechanics:
+        return self.system.mechanics if self.system else QUANTUM
+
     def export(self, format: str = "text", *, order: int | None = None, full: bool = False) -> str:
         """As `kato-form show` prints it: text, json, latex, sympy, mathematica or form."""
         from kato_form.printing.exports import export
@@ -41,9 +44,9 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every term, in the format that the file's ending stands for. `load` reads .json."""
-        from kato_form.printing.exports import format_for
+        from kato_form.printing.exports import save
 
-        write_atomically(Path(path), self.export(format_for(path), full=True))
+        save(self, path)
 
     def subs(self, values: Mapping[str, ScalarLike | str]) -> Result:
         """Fix parameters. Values that the calculation did not allow for raise InputError."""
@@ -52,7 +55,7 @@ class Result:
         return substituted(self, values)
 
     def _repr_latex_(self) -> str:
-        from kato_form.printing.exports import result_latex
+        from kato_form.printing.document import result_latex
 
         return f"${result_latex(self)}$"
 

@@ -10,30 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
-from kato_form.operators import Series
+from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
+from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Series
 from kato_form.results.editing import complex_parameters_of
-from kato_form.results.fields import (
-    MAX_ORDER,
-    MAX_POWER,
-    Space,
-    coefficient,
-    count,
-    excerpt,
-    field,
-    integers,
-    series_from_json,
-    series_to_json,
-    strings,
-)
 from kato_form.results.result import Result
-from kato_form.spectroscopy import anharmonic_constants, has_spectrum
+from kato_form.results.terms import TermReader, series_to_json
 from kato_form.systems.system import System
-
-__all__ = ["load", "series_to_json", "system_from_json", "system_to_json", "to_json"]
 
 FORMAT = "kato-form/1"
 # Only for terms with complex parameters, which a reader of format 1 would take to be real.
 COMPLEX_FORMAT = "kato-form/2"
+_KINDS: tuple[type[AnyOperator], ...] = (MatrixOperator, BosonOperator)
 _FAMILIES = ("observables", "integrals")
 
 
@@ -53,8 +40,11 @@ def load(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file} is damaged: {error}") from None
 
 
-def to_json(result: Result) -> str:
-    """The text of a result file. Equal results give the same terms in the same order."""
+def to_json(result: Result, **derived: object) -> str:
+    """The text of a result file. Equal results give the same terms in the same order.
+
+    The `derived` keys are for other programs, and are never read back.
+    """
     length = result.order + 1
     data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
     if names := complex_parameters_of(result):
@@ -67,8 +57,7 @@ def to_json(result: Result) -> str:
     data |= _families_to_json(result, length)
     if result.system is not None:
         data["system"] = system_to_json(result.system)
-    if has_spectrum(result):
-        data["spectroscopy"] = anharmonic_constants(result).to_json()
+    data |= derived
     return laid_out({**data, "warnings": result.warnings, "provenance": dict(result.provenance)})
 
 
@@ -93,7 +82,7 @@ def system_to_json(system: System) -> dict[str, Any]:
     }
     data = {
         "name": system.name,
-        "rows" if system.is_matrix else "modes": system.size,
+        system.hamiltonian[0].size_key: system.size,
         "order": length - 1,
         "hamiltonian": series_to_json(system.hamiltonian),
     }
@@ -105,48 +94,49 @@ def system_to_json(system: System) -> dict[str, Any]:
 
 
 def system_from_json(data: Mapping[str, Any]) -> System:
-    is_matrix = "rows" in data
-    size = count(data, "rows" if is_matrix else "modes", 1, MAX_POWER)
-    space = Space(is_matrix, size, strings(data, "complex"))
+    kind = next((kind for kind in _KINDS if kind.size_key in data), _KINDS[-1])
+    reader = TermReader(kind(count(data, kind.size_key, 1, MAX_POWER)), strings(data, "complex"))
     length = count(data, "order", 0, MAX_ORDER) + 1
     blocks = field(data, "blocks", list, None)
     resonances = field(data, "resonances", list, [])
     if (later := field(data, "later_orders", list, None)) is not None:
-        later = tuple(series_from_json(terms, "later_orders", 1, space)[0] for terms in later)
+        later = tuple(reader.series(terms, "later_orders", 1)[0] for terms in later)
     system = System(
         name=field(data, "name", str),
-        hamiltonian=_hamiltonian(data, length, space),
-        resonances=tuple(integers(shift, "resonances", space.size) for shift in resonances),
-        blocks=None if blocks is None else integers(blocks, "blocks", space.size),
+        hamiltonian=_hamiltonian(data, length, reader),
+        resonances=tuple(integers(shift, "resonances", reader.zero.size) for shift in resonances),
+        blocks=None if blocks is None else integers(blocks, "blocks", reader.zero.size),
         classical=field(data, "classical", bool, False),
-        observables=_family(data, "observables", length, space),
-        integrals=_family(data, "integrals", length, space),
-        uniqueness=_optional(data, "uniqueness", length, space),
+        observables=_family(data, "observables", length, reader),
+        integrals=_family(data, "integrals", length, reader),
+        uniqueness=_optional(data, "uniqueness", length, reader),
         positive=strings(data, "positive"),
         unit=field(data, "unit", str, ""),
         notes=strings(data, "notes"),
         later_orders=later,
         source=field(data, "source", dict, {}),
         positive_quantities=tuple(
-            coefficient(text, space) for text in strings(data, "positive_quantities")
+            reader.coefficient(text) for text in strings(data, "positive_quantities")
         ),
-        complex_parameters=space.complex_names,
+        complex_parameters=reader.complex_names,
     )
     if not _starts_unperturbed(system):
-        form = "diagonal" if is_matrix else "a constant plus one number operator for each mode"
-        raise InputError(f'order 0 of "hamiltonian" must be {form}')
+        raise InputError(
+            'order 0 of "hamiltonian" must be diagonal: for oscillators, a constant plus one '
+            "number operator for each mode"
+        )
     return system
 
 
 def _starts_unperturbed(system: System) -> bool:
-    keys = system.hamiltonian[0].terms
-    if system.is_matrix:
-        return all(key.row == key.column for key in keys)
-    numbers = [key for key in keys if key.degree]
+    free, space = system.hamiltonian[0], system.space
+    terms = [term for term in free.coefficients if term.factors]
+    ladders = {k for k, mode in enumerate(space) if mode.size is None}
     return (
-        len(numbers) == system.size
-        and len({key.hbar for key in numbers}) == 1
-        and all(key.degree == 2 and key.create == key.annihilate for key in numbers)
+        all(term.is_diagonal and len(term.factors) == 1 for term in terms)
+        and free.degree <= 2
+        and len({term.half_hbar for term in terms}) <= 1
+        and ladders <= {term.factors[0][0] for term in terms}
     )
 
 
@@ -190,47 +180,49 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
             raise InputError(f'in "system", {error}') from None
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
-    space = _space_of_terms(data) if system is None else Space(system.is_matrix, system.size)
+    reader = TermReader(_zero_like_terms(data) if system is None else system.hamiltonian[0])
     if data["format"] == COMPLEX_FORMAT:
         field(data, "complex", list)
-        space = space._replace(complex_names=strings(data, "complex"))
+        reader = reader._replace(complex_names=strings(data, "complex"))
     return Result(
         method=field(data, "method", str),
         order=order,
-        hamiltonian=_hamiltonian(data, order + 1, space),
+        hamiltonian=_hamiltonian(data, order + 1, reader),
         algorithm=field(data, "algorithm", str, ""),
-        generator=_optional(data, "generator", order, space),
-        observables=_family(data, "observables", order + 1, space),
-        integrals=_family(data, "integrals", order + 1, space),
+        generator=_optional(data, "generator", order, reader),
+        observables=_family(data, "observables", order + 1, reader),
+        integrals=_family(data, "integrals", order + 1, reader),
         system=system,
         warnings=strings(data, "warnings"),
         provenance=field(data, "provenance", dict, {}),
     )
 
 
-def _space_of_terms(data: Mapping[str, Any]) -> Space:
+def _zero_like_terms(data: Mapping[str, Any]) -> AnyOperator:
     lists = [field(data, "hamiltonian", list), field(data, "generator", list, [])]
     lists += [terms for key in _FAMILIES for terms in field(data, key, dict, {}).values()]
     terms = [term for part in lists if type(part) is list for term in part if type(term) is dict]
     if terms and type(terms[0].get("create")) is list and terms[0]["create"]:
-        return Space(False, len(terms[0]["create"]))
+        return BosonOperator(len(terms[0]["create"]))
     indices = [term[k] for term in terms for k in ("row", "column") if type(term.get(k)) is int]
     if not indices:
         raise InputError('"hamiltonian" must start with a term that has "create" or "row"')
-    return Space(True, min(max(indices) + 1, MAX_POWER))
+    return MatrixOperator(min(max(indices) + 1, MAX_POWER))
 
 
-def _hamiltonian(data: Mapping[str, Any], length: int, space: Space) -> Series:
-    return series_from_json(field(data, "hamiltonian", list), "hamiltonian", length, space)
+def _hamiltonian(data: Mapping[str, Any], length: int, reader: TermReader) -> Series:
+    return reader.series(field(data, "hamiltonian", list), "hamiltonian", length)
 
 
-def _optional(data: Mapping[str, Any], key: str, length: int, space: Space) -> Series | None:
-    return None if data.get(key) is None else series_from_json(data[key], key, length, space)
+def _optional(data: Mapping[str, Any], key: str, length: int, reader: TermReader) -> Series | None:
+    return None if data.get(key) is None else reader.series(data[key], key, length)
 
 
-def _family(data: Mapping[str, Any], key: str, length: int, space: Space) -> dict[str, Series]:
+def _family(
+    data: Mapping[str, Any], key: str, length: int, reader: TermReader
+) -> dict[str, Series]:
     return {
-        name: series_from_json(terms, f"{key}.{name}", length, space)
+        name: reader.series(terms, f"{key}.{name}", length)
         for name, terms in field(data, key, dict, {}).items()
     }
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 from math import comb, lcm, prod
+from operator import sub
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
@@ -50,30 +52,48 @@ def short_resonances(frequencies: Sequence[Scalar], length: int) -> tuple[Vector
     candidates = sum(2**k * comb(size, k) * comb(radius, k) for k in range(size + 1))
     if all(sum(map(abs, shift)) <= length for shift in exact) or candidates > _MAX_CANDIDATES:
         return exact
-    # Each short resonance is the difference of two vectors half as long, with equal charges.
-    charges = list(zip(*integer_kernel(exact, size), strict=True))
-    halves: list[tuple[Vector, Vector, int]] = [((), (0,) * len(charges[0]), radius)]
-    for column in charges:
+    classes = _equal_energies(exact, size, radius)
+    return lattice_basis(sorted({_minus(x, first) for first, *rest in classes for x in rest}))
+
+
+def resonances_up_to(frequencies: Sequence[Scalar], length: int) -> list[Vector]:
+    """Every exact resonance with Σ|s| ≤ length, in one of its two signs."""
+    exact = exact_resonances(frequencies)
+    classes = _equal_energies(exact, len(frequencies), (length + 1) // 2) if exact else []
+    found = {_minus(max(pair), min(pair)) for each in classes for pair in combinations(each, 2)}
+    return sorted(shift for shift in found if sum(map(abs, shift)) <= length)
+
+
+def _equal_energies(exact: Sequence[Vector], size: int, radius: int) -> list[list[Vector]]:
+    """The vectors with Σ|s| ≤ radius, in classes of equal energy. A resonance of twice that length
+    is the difference of two in one class."""
+    charges = integer_kernel(exact, size)
+    halves: list[tuple[Vector, Vector, int]] = [((), (0,) * len(charges), radius)]
+    for k in range(size):
         halves = [
-            (
-                (*half, n),
-                tuple(t + n * c for t, c in zip(total, column, strict=True)),
-                left - abs(n),
-            )
+            ((*half, n), _minus(total, [n * row[k] for row in charges]), left - abs(n))
             for half, total, left in halves
             for n in range(-left, left + 1)
         ]
-    first: dict[Vector, Vector] = {}
-    found = {
-        tuple(m - n for m, n in zip(half, first.setdefault(total, half), strict=True))
-        for half, total, _ in halves
-    }
-    return lattice_basis(sorted(found))
+    classes: dict[Vector, list[Vector]] = {}
+    for half, total, _ in halves:
+        classes.setdefault(total, []).append(half)
+    return list(classes.values())
+
+
+def _minus(left: Sequence[int], right: Sequence[int]) -> Vector:
+    return tuple(map(sub, left, right))
+
+
+def hermite(vectors: Sequence[Sequence[int]]) -> list[Vector]:
+    """The one echelon basis of the integer combinations of the vectors."""
+    rows = fmpz_mat(list(map(list, vectors))).hnf().tolist()
+    return [tuple(map(int, row)) for row in rows if any(row)]
 
 
 def lattice_basis(vectors: Sequence[Sequence[int]]) -> tuple[Vector, ...]:
     """An LLL-reduced basis of the integer combinations of the vectors."""
-    rows = [row for row in fmpz_mat(list(map(list, vectors))).hnf().tolist() if any(row)]
+    rows = list(map(list, hermite(vectors)))
     reduced = fmpz_mat(rows).lll().tolist() if rows else []
     signs = [1 if next(n for n in row if n) > 0 else -1 for row in reduced]
     return tuple(tuple(int(n) * s for n in row) for row, s in zip(reduced, signs, strict=True))
@@ -82,8 +102,9 @@ def lattice_basis(vectors: Sequence[Sequence[int]]) -> tuple[Vector, ...]:
 def integer_kernel(rows: Sequence[Sequence[int]], size: int) -> tuple[Vector, ...]:
     """A short basis of the integer vectors orthogonal to all rows."""
     augmented = [[row[k] for row in rows] + [int(j == k) for j in range(size)] for k in range(size)]
-    hermite = fmpz_mat(augmented).hnf().tolist()
-    return lattice_basis([row[len(rows) :] for row in hermite if not any(row[: len(rows)])])
+    return lattice_basis(
+        [row[len(rows) :] for row in hermite(augmented) if not any(row[: len(rows)])]
+    )
 
 
 def congruences(vectors: Sequence[Vector], size: int) -> list[tuple[Vector, int]]:

@@ -62,7 +62,7 @@ def _only_in_functions(parameter: Scalar, system: System) -> bool:
 
     A negative f is not: the input may have held sqrt(f^2), which left no trace.
     """
-    terms = [value for series in system.series for h in series for value in h.terms.values()]
+    terms = [value for series in system.series for h in series for value in h.coefficients.values()]
     inside = {x for value in terms for x in value.variables()}
     outside = {x for value in terms for x in value.variables(in_calls=False)}
     return parameter.as_variable() in inside - outside

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from operator import mul
 
-from kato_form.operators import AnyOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.scalars import lattice
+from kato_form.modes.mechanics import Mechanics, mechanics_for
+from kato_form.modes.space import Space
+from kato_form.operators import AnyOperator, Scalar, Series
+from kato_form.systems.partition import Partition
+from kato_form.systems.row_partition import RowPartition
+from kato_form.systems.shift_partition import ShiftPartition
+
+_PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": RowPartition}
 
 
 @dataclass(frozen=True)
 class System:
     """H = H0 + αH1 + α²H2 + …, expanded to the order of the run.
 
-    For oscillators, H0 is a constant plus ħ**hbar_power Σ ω a†a. For matrices it is diagonal.
+    It acts on `space`, a tuple of modes. H0 is diagonal, and a sum of terms of one mode each.
     """
 
     name: str
@@ -58,75 +63,47 @@ class System:
         return frozenset().union(*(series.complex_parameters for series in self.series))
 
     @property
-    def is_matrix(self) -> bool:
-        return isinstance(self.hamiltonian[0], MatrixOperator)
+    def space(self) -> Space:
+        return self.hamiltonian[0].space
 
     @property
     def size(self) -> int:
         """The number of modes, or of rows."""
         return self.hamiltonian[0].size
 
+    @property
+    def mechanics(self) -> Mechanics:
+        return mechanics_for(self.classical)
+
     @cached_property
     def hbar_power(self) -> Fraction:
         """The power of ħ beside the frequencies: 1, or 0 in units of ħ = 1."""
-        if self.is_matrix:
-            return Fraction(0)
-        return next(Fraction(term.hbar) for term in self.hamiltonian[0].terms if term.degree)
+        terms = self.hamiltonian[0].coefficients
+        return Fraction(next((term.half_hbar for term in terms if term.factors), 0), 2)
 
     @cached_property
+    def partition(self) -> Partition:
+        kind = _PARTITIONS[self.space[0].blocks_by]
+        return kind(self.hamiltonian[0], self.resonances, self.blocks, lambda: self.degree_bound)
+
+    @property
     def frequencies(self) -> tuple[Scalar, ...]:
-        units = [tuple(int(j == k) for j in range(self.size)) for k in range(self.size)]
-        return tuple(self.hamiltonian[0].terms[Monomial(self.hbar_power, u, u)] for u in units)
+        return self.partition.frequencies
 
-    @cached_property
+    @property
     def energies(self) -> tuple[Scalar, ...]:
-        terms = self.hamiltonian[0].terms
-        return tuple(terms.get(Entry(k, k), Scalar(0)) for k in range(self.size))
+        return self.partition.energies
 
-    @cached_property
-    def block_labels(self) -> tuple[int, ...]:
-        """For a matrix: equal for rows of one block."""
-        return self.blocks or tuple(map(self.energies.index, self.energies))
-
-    @cached_property
-    def charges(self) -> tuple[tuple[int, ...], ...]:
-        """For oscillators: the integer rows c with c·s = 0 for every shift s that P keeps.
-
-        Two Fock states share a block only when they have the same value of each c·n.
-        """
-        if not self.resonances:
-            return lattice.integer_kernel(lattice.exact_resonances(self.frequencies), self.size)
-        return lattice.integer_kernel(self.kept_shifts(self.degree_bound), self.size)
-
-    @cached_property
-    def congruences(self) -> list[tuple[tuple[int, ...], int]]:
-        """Pairs (c, m) for which m divides c·s for every shift s that P keeps."""
-        if not self.resonances:
-            return []
-        return lattice.congruences(self.kept_shifts(self.degree_bound), self.size)
-
-    def label(self, state: tuple[int, ...]) -> tuple[int, ...]:
-        """Equal for Fock states of one block, and all zero for a shift that P keeps."""
-        return (
-            *(sum(map(mul, row, state)) for row in self.charges),
-            *(sum(map(mul, row, state)) % modulus for row, modulus in self.congruences),
-        )
-
-    def kept_shifts(self, length: int) -> tuple[tuple[int, ...], ...]:
-        """Shifts that span what P keeps, among terms of degree up to `length`.
-
-        Rational frequencies always have exact resonances, mostly of enormous length. Those are left
-        out: together with one declared resonance they would span every shift.
-        """
-        return (*self.resonances, *lattice.short_resonances(self.frequencies, length))
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def degree_growth(self) -> tuple[int, ...]:
-        """For oscillators: the most that n orders of commutators can add to a degree, by n."""
-        degrees = [max((t.degree for t in h.terms), default=0) for h in self.hamiltonian]
+        """The most that n orders of commutators can add to a degree, by n."""
+        degrees = [h.degree for h in self.hamiltonian]
         for n, operator in enumerate(self.uniqueness or ()):
             if n + 1 < len(degrees):
-                degrees[n + 1] = max([degrees[n + 1], *(t.degree for t in operator.terms)])
+                degrees[n + 1] = max(degrees[n + 1], operator.degree)
         growth = [0]
         for n in range(1, len(degrees)):
             growth.append(max(growth[n - k] + max(degrees[k] - 2, 0) for k in range(1, n + 1)))
@@ -135,14 +112,3 @@ class System:
     @property
     def degree_bound(self) -> int:
         return self.degree_growth[-1] + 2
-
-    @cached_property
-    def is_detuned(self) -> bool:
-        """Whether a block holds different unperturbed energies, so that [H0, PF] ≠ 0."""
-        if self.is_matrix:
-            pairs = set(zip(self.block_labels, self.energies, strict=True))
-            return len(pairs) > len(set(self.block_labels))
-        return any(
-            Scalar.sum(w * n for w, n in zip(self.frequencies, shift, strict=True))
-            for shift in self.resonances
-        )

@@ -65,8 +65,7 @@ def _system_for(result: Result, system: System | None) -> System:
         )
     if result.method not in TRANSFORMS:
         raise InputError(f"cannot verify a result of the unknown method {result.method!r}")
-    own, given = result.hamiltonian[0], system.hamiltonian[0]
-    if type(own) is not type(given) or own.size != given.size:
+    if result.hamiltonian[0].space != system.space:
         raise InputError(f"the result and the system {system.name} act on different spaces")
     if system.hamiltonian.order < result.order:
         raise InputError(f"the system stops at order {system.hamiltonian.order}, before the result")
@@ -93,7 +92,7 @@ def _check_values(
     result: Result, system: System, report: Report, random: Random, thorough: bool
 ) -> None:
     assert result.system is not None
-    by_states = not system.classical
+    by_states = system.mechanics.has_states
     try:
         if by_states:
             check_states(result, system, result.system, report, random)
@@ -115,7 +114,7 @@ def _check_values(
         return
     budget = _BUDGET if by_states and not thorough else inf
     reached = check_operators(result, system, result.system, report, budget)
-    brackets = "Poisson brackets" if system.classical else "commutators"
+    brackets = system.mechanics.brackets
     report.checked.append(
         f"The {result.method} transformation, rebuilt from {brackets}, gives every term of "
         f"{_listed(['the Hamiltonian', *parts])} through order {reached}"

@@ -78,7 +78,7 @@ def _reach(hamiltonian: Sequence[Couplings], home: Block) -> list[set[Block]]:
     for n in range(1, (len(hamiltonian) + 1) // 2):
         steps = (hamiltonian[k](b, False) for k in range(1, n + 1) for b in reach[n - k])
         reach.append(reach[-1].union(*steps))
-    for block in reach[-1] - {home} if isinstance(home.states[0], tuple) else ():
+    for block in reach[-1] - {home}:
         if block.label == home.label:
             raise SplitBlock(home.states[0], block.states[0])
         if shared := [energy for energy in block.levels if energy in home.levels]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import fmpq_mat, fmpq_mpoly_ctx
 
-from kato_form.operators import AnyOperator, Scalar
+from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Scalar
 from kato_form.systems.system import System
 from kato_form.verification.numbers import Graded, Root
 
@@ -19,12 +19,13 @@ from kato_form.verification.numbers import Graded, Root
 _CALL = 150
 
 
-class Algebra(ABC):
+class Brackets(ABC):
     """`work` counts products of terms, so that a limit on it means the same on every machine."""
 
     def __init__(self, system: System, unperturbed: System) -> None:
         self.system, self.unperturbed = system, unperturbed
         self.work = 0
+        self._label = cache(system.partition.label)
         self._inverse_gap = cache(lambda shift: Graded.of(1 / self._gap(shift)))
 
     def lift(self, operator: AnyOperator) -> Graded:
@@ -76,7 +77,7 @@ class Algebra(ABC):
     def _gap(self, shift: Any) -> Scalar: ...
 
 
-class MatrixAlgebra(Algebra):
+class MatrixBrackets(Brackets):
     def _key(self, key: Any) -> tuple[int, ...]:
         return tuple(key)
 
@@ -97,18 +98,14 @@ class MatrixAlgebra(Algebra):
         return key
 
     def _keeps(self, key: tuple[int, int]) -> bool:
-        return self.system.block_labels[key[0]] == self.system.block_labels[key[1]]
+        return self._label(key[:1]) == self._label(key[1:])
 
     def _gap(self, shift: tuple[int, int]) -> Scalar:
         return self.unperturbed.energies[shift[0]] - self.unperturbed.energies[shift[1]]
 
 
-class WickAlgebra(Algebra):
+class WickBrackets(Brackets):
     """Polynomials in a† and then a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
-
-    def __init__(self, system: System, unperturbed: System) -> None:
-        super().__init__(system, unperturbed)
-        self._label = cache(system.label)
 
     def _key(self, key: Any) -> tuple[int, ...]:
         return (*key.create, *key.annihilate)
@@ -130,7 +127,7 @@ class WickAlgebra(Algebra):
             while (f := f.derivative(size + mode) / pairs) and (g := g.derivative(mode)):
                 self.work += _CALL + len(f) * len(g)
                 total += f * g
-                if self.system.classical:
+                if self.system.mechanics.bracket_depth == 1:
                     break
                 total += self._contractions(f, g, mode + 1)
                 pairs += 1
@@ -144,3 +141,6 @@ class WickAlgebra(Algebra):
 
     def _gap(self, shift: tuple[int, ...]) -> Scalar:
         return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))
+
+
+BRACKETS: dict[type, type[Brackets]] = {MatrixOperator: MatrixBrackets, BosonOperator: WickBrackets}

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
-from kato_form.operators import AnyOperator, I, Series
-from kato_form.results.reach import level_shifts, states_up_to
+from kato_form.modes.space import Term
+from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.results.result import Result
+from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 from kato_form.verification.bloch import SplitBlock, kato_block
-from kato_form.verification.brackets import MatrixAlgebra, WickAlgebra
+from kato_form.verification.brackets import BRACKETS
 from kato_form.verification.numbers import Graded
 from kato_form.verification.report import Report
 from kato_form.verification.similarity import (
@@ -19,7 +20,7 @@ from kato_form.verification.similarity import (
     first_dissimilar_order,
     first_trace_mismatch,
 )
-from kato_form.verification.states import FockSpace, MatrixSpace, Space
+from kato_form.verification.states import States, resonant_shifts
 from kato_form.verification.transform import TRANSFORMS
 
 # The linear system for a change of basis has size² unknowns at each order.
@@ -30,17 +31,16 @@ def check_shape(result: Result, system: System, report: Report) -> None:
     """These need no values for the parameters."""
     if result.hamiltonian[0] != system.hamiltonian[0]:
         report.fail(0, "it is not the system's H0")
-    is_inside_a_block = _block_test(system)
     for order, operator in enumerate(result.hamiltonian):
-        for key in operator.terms:
-            if not is_inside_a_block(key):
+        for key in operator.coefficients:
+            if not system.partition.keeps(key):
                 report.fail(order, f"the term {_term(operator, key)} couples different blocks")
-            elif not system.is_matrix and key.degree > system.degree_growth[order] + 2:
+            elif system.space.degree(key) > system.degree_growth[order] + 2:
                 report.fail(order, f"the term {_term(operator, key)} has too high a degree")
     for name, series in (("Hamiltonian", result.hamiltonian), ("generator", result.generator)):
         for order, operator in enumerate(series or ()):
             if excess := operator - operator.dagger():
-                key = min(excess.terms.keys() & operator.terms.keys())
+                key = min(excess.coefficients.keys() & operator.coefficients.keys())
                 report.fail(order, f"the {name} is not Hermitian at {_term(operator, key)}")
     report.checked.append("Order 0 is H0, and every order is Hermitian and block-diagonal")
 
@@ -49,21 +49,20 @@ def check_states(
     result: Result, system: System, sampled: System, report: Report, random: Random
 ) -> None:
     """Compare blocks of the Hamiltonian with Bloch's. Raises BlockTooLarge."""
-    if system.is_matrix:
-        space: Space = MatrixSpace(system, sampled)
-        _compare_blocks(result, sampled, space, range(system.size), "", report, random)
-        return
     degree = system.degree_growth[report.highest_open_order] + 2
-    shifts = list(level_shifts(system.label, system.size, degree))
+    shifts = resonant_shifts(system, degree)
     # A term of this degree has at most half as many ladder operators on one of its sides.
-    seeds = list(states_up_to(degree // 2, system.size))
+    seeds = system.space.states_up_to(degree // 2)
     extent = f", with every state of up to {degree // 2} quanta"
+    extent *= any(map(system.space.excitation, seeds))
     while True:
         try:
-            space = FockSpace(system, sampled, shifts)
+            space = States(system, sampled, shifts)
             _compare_blocks(result, sampled, space, seeds, extent, report, random)
         except SplitBlock as split:
-            shifts.append(split.shift)
+            if split.shift in shifts:
+                raise ZeroDivisionError from None
+            shifts.add(split.shift)
         else:
             return
 
@@ -72,7 +71,7 @@ def check_operators(
     result: Result, system: System, sampled: System, report: Report, budget: float
 ) -> int:
     """Rebuild the transformation until the work passes the budget. Returns the order reached."""
-    algebra = (MatrixAlgebra if system.is_matrix else WickAlgebra)(system, sampled)
+    algebra = BRACKETS[type(system.hamiltonian[0])](system, sampled)
     generators: list[Graded] = []
 
     def lifted(series: Series) -> list[Graded]:
@@ -115,7 +114,7 @@ def has_kato_basis(result: Result, system: System) -> bool:
 def _compare_blocks(
     result: Result,
     sampled: System,
-    space: Space,
+    space: States,
     seeds: Sequence[Any],
     extent: str,
     report: Report,
@@ -134,7 +133,7 @@ def _compare_blocks(
         given = [term(block, False).get(block, Graded()) for term in effective[:length]]
         if right == given:
             continue
-        where = f"Bloch's recursion on {space.describe(block)}"
+        where = f"Bloch's recursion on the block of the state |{spelled(block.states[-1])}⟩"
         if has_kato_basis(result, space.system):
             order = next(n for n in range(length) if right[n] != given[n])
             report.fail(order, f"the Hamiltonian differs from {where}")
@@ -174,12 +173,5 @@ def _coverage(sizes: list[int], extent: str, rotated: int, unresolved: int) -> I
         )
 
 
-def _block_test(system: System) -> Callable[[Any], bool]:
-    if system.is_matrix:
-        return lambda key: system.block_labels[key.row] == system.block_labels[key.column]
-    label = system.label
-    return lambda key: not any(label(key.shift))
-
-
-def _term(operator: AnyOperator, key: Any) -> str:
-    return repr(type(operator)(operator.size, {key: 1}))
+def _term(operator: AnyOperator, term: Term) -> str:
+    return repr(operator.like([(term, Scalar(1))]))

@@ -13,7 +13,8 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from kato_form.errors import InputError
-from kato_form.operators import AnyOperator, BosonOperator, I, Monomial, Scalar, Series
+from kato_form.modes.space import Term
+from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.scalars.evaluation import evaluate
 from kato_form.scalars.scalar import IMAGINARY, Radical
 from kato_form.scalars.variables import Variable
@@ -121,16 +122,12 @@ class Sample:
         return Series(map(self._operator, series))
 
     def _operator(self, operator: AnyOperator) -> AnyOperator:
-        terms = [(key, self._scalar(value)) for key, value in operator.terms.items()]
-        if isinstance(operator, BosonOperator):
-            terms = [
-                (
-                    Monomial(Fraction(0), m, n),
-                    v * self._value("sqrt(hbar)") ** int(2 * h) if h else v,
-                )
-                for (h, m, n), v in terms
-            ]
-        return type(operator)(operator.size, terms)
+        terms = []
+        for (half_hbar, factors), value in operator.coefficients.items():
+            value = self._scalar(value)
+            scaled = value * self._value("sqrt(hbar)") ** half_hbar if half_hbar else value
+            terms.append((Term(0, factors), scaled))
+        return operator.like(terms)
 
     def _scalar(self, value: Scalar) -> Scalar:
         if value.is_rational:

@@ -1,26 +1,19 @@
-"""Unperturbed states, sorted into blocks, and the matrices of operators between blocks.
-
-An oscillator's states are a†^n |0⟩, not normalized, so that no square root enters.
-"""
+"""Unperturbed states, sorted into blocks, and the matrices of operators between blocks."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
-from math import factorial, perm, prod
-from operator import add, mul, sub
-from typing import Any
+from itertools import combinations
+from operator import add, sub
 
-from kato_form.operators import AnyOperator, Scalar
-from kato_form.results.reach import State
+from kato_form.modes.space import State, Term, TermIndex
+from kato_form.operators import AnyOperator
 from kato_form.systems.system import System
 from kato_form.verification.numbers import Graded, matrix
 
 LARGEST_BLOCK = 2000
-# For a state: the states coupled to it, each with a coefficient and an integer weight.
-Action = Callable[[Any, bool], Iterable[tuple[Any, Graded, int]]]
 Couplings = Callable[["Block", bool], dict["Block", Graded]]
 
 
@@ -31,43 +24,38 @@ class BlockTooLarge(Exception):
 class Block:
     """States that the effective Hamiltonian may couple. Equal blocks are one object."""
 
-    def __init__(self, states: Sequence[Any], space: Space) -> None:
+    def __init__(self, states: Sequence[State], owner: States) -> None:
         self.states = states
         self.index = {state: k for k, state in enumerate(states)}
-        self.label = space.label(states[0])
-        self.energies = [space.energy(state) for state in states]
-        self.norms = [space.norm(state) for state in states]
+        self.label = owner.label(states[0])
+        self.energies = list(map(owner.energy, states))
+        self.norms = list(map(owner.space.squared_norm, states))
         self.levels = dict(zip(self.energies, states, strict=True))
         self.is_degenerate = len(self.levels) == 1
 
 
-class Space(ABC):
-    def __init__(self, system: System, unperturbed: System) -> None:
-        """`system` says which states belong together, and `unperturbed` has their energies."""
-        self.system, self.unperturbed = system, unperturbed
-        self._blocks: dict[Any, Block] = {}
+def resonant_shifts(system: System, degree: int) -> set[State]:
+    """The changes of quanta between states of one block that a term of this degree can make."""
+    space, levels = system.space, defaultdict(list)
+    for state in space.states_up_to(degree):
+        levels[system.partition.label(state)].append((state, space.excitation(state)))
+    return {
+        tuple(map(sub, first, second))
+        for states in levels.values()
+        for (first, m), (second, n) in combinations(states, 2)
+        if m + n <= degree
+    }
 
-    @abstractmethod
-    def label(self, state: Any) -> Hashable: ...
 
-    @abstractmethod
-    def energy(self, state: Any) -> Scalar:
-        """Up to a constant."""
+class States:
+    def __init__(self, system: System, sampled: System, shifts: Collection[State]) -> None:
+        """A block is all that the resonant `shifts` connect. `sampled` has the energies."""
+        self.system, self.space = system, system.space
+        self.label, self.energy = cache(system.partition.label), sampled.partition.energy
+        self._shifts = {*shifts, *(tuple(-n for n in shift) for shift in shifts)}
+        self._blocks: dict[State, Block] = {}
 
-    @abstractmethod
-    def norm(self, state: Any) -> int:
-        """The state's squared length."""
-
-    @abstractmethod
-    def describe(self, block: Block) -> str: ...
-
-    @abstractmethod
-    def _companions(self, state: Any) -> Iterable[Any]: ...
-
-    @abstractmethod
-    def _action(self, operator: AnyOperator) -> Action: ...
-
-    def block(self, state: Any) -> Block:
+    def block(self, state: State) -> Block:
         if state not in self._blocks:
             block = Block(sorted(self._companions(state)), self)
             self._blocks.update(dict.fromkeys(block.states, block))
@@ -75,13 +63,23 @@ class Space(ABC):
 
     def couplings(self, operator: AnyOperator) -> Couplings:
         """A function that gives the operator's matrices out of a block, or else into it."""
-        action = self._action(operator)
+        terms = [(term, Graded.of(value)) for term, value in operator.coefficients.items()]
+        outward = TermIndex(self.space, terms)
+        # The states from which a term leads here are those to which its mirror image leads.
+        mirrored = ((Term(0, tuple((k, e[::-1]) for k, e in t.factors)), (t, x)) for t, x in terms)
+        inward = TermIndex(self.space, mirrored)
+
+        def partners(state: State, incoming: bool) -> Iterator[tuple[State, Graded, int]]:
+            if not incoming:
+                yield from ((target, x, w) for target, w, xs in outward.on(state) for x in xs)
+            for source, _, pairs in inward.on(state) if incoming else ():
+                yield from ((source, x, self.space.apply(t.factors, source)[1]) for t, x in pairs)
 
         @cache
         def matrices(block: Block, incoming: bool) -> dict[Block, Graded]:
             entries = defaultdict(list)
             for own, state in enumerate(block.states):
-                for partner, number, weight in action(state, incoming):
+                for partner, number, weight in partners(state, incoming):
                     other = self.block(partner)
                     place = (own, other.index[partner])[:: 1 if incoming else -1]
                     entries[other].append((place[0], place[1], number, weight))
@@ -93,74 +91,13 @@ class Space(ABC):
 
         return matrices
 
-
-class MatrixSpace(Space):
-    def label(self, state: int) -> Hashable:
-        return self.system.block_labels[state]
-
-    def energy(self, state: int) -> Scalar:
-        return self.unperturbed.energies[state]
-
-    def norm(self, state: int) -> int:
-        return 1
-
-    def describe(self, block: Block) -> str:
-        return f"the block of row {block.states[0]}"
-
-    def _companions(self, state: int) -> Iterable[int]:
-        return (k for k in range(self.system.size) if self.label(k) == self.label(state))
-
-    def _action(self, operator: AnyOperator) -> Action:
-        found = defaultdict(list)
-        for (row, column), value in operator.terms.items():
-            found[column, False].append((row, Graded.of(value), 1))
-            found[row, True].append((column, Graded.of(value), 1))
-        return lambda state, incoming: found[state, incoming]
-
-
-class FockSpace(Space):
-    def __init__(self, system: System, unperturbed: System, shifts: Sequence[State]) -> None:
-        """A block is all that the resonant `shifts` connect."""
-        super().__init__(system, unperturbed)
-        self._label = system.label
-        self._shifts = [*shifts, *(tuple(-n for n in shift) for shift in shifts)]
-
-    def label(self, state: State) -> Hashable:
-        return self._label(state)
-
-    def energy(self, state: State) -> Scalar:
-        return Scalar.sum(map(mul, self.unperturbed.frequencies, state))
-
-    def norm(self, state: State) -> int:
-        return prod(map(factorial, state))
-
-    def describe(self, block: Block) -> str:
-        return f"the block of the state |{','.join(map(str, block.states[-1]))}⟩"
-
-    def _companions(self, state: State) -> Iterable[State]:
-        found, waiting = {state}, [state]
+    def _companions(self, state: State) -> set[State]:
+        found, waiting, label = {state}, [state], self.label(state)
         for current in waiting:
-            for shift in self._shifts:
-                if min(other := tuple(map(add, current, shift))) >= 0 and other not in found:
+            for other in {tuple(map(add, current, shift)) for shift in self._shifts} - found:
+                if min(other) >= 0 and self.space.holds(other) and self.label(other) == label:
                     found.add(other)
                     waiting.append(other)
             if len(found) > LARGEST_BLOCK:
                 raise BlockTooLarge
         return found
-
-    def _action(self, operator: AnyOperator) -> Action:
-        # Terms are grouped by the quanta that they need, so that most are skipped at once.
-        needing: list[dict[State, list[tuple[State, Graded]]]] = [{}, {}]
-        for (_, create, annihilate), value in operator.terms.items():
-            needing[False].setdefault(annihilate, []).append((create, Graded.of(value)))
-            needing[True].setdefault(create, []).append((annihilate, Graded.of(value)))
-
-        def action(state: State, incoming: bool) -> Iterator[tuple[State, Graded, int]]:
-            for removed, terms in needing[incoming].items():
-                if min(rest := tuple(map(sub, state, removed))) >= 0:
-                    ways = prod(map(perm, state, removed))
-                    for added, number in terms:
-                        other = tuple(map(add, rest, added))
-                        yield other, number, prod(map(perm, other, added)) if incoming else ways
-
-        return action

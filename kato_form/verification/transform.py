@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from kato_form.verification.brackets import Algebra
+from kato_form.verification.brackets import Brackets
 from kato_form.verification.numbers import Graded
 
 Cell = tuple[int, ...]
@@ -19,7 +19,7 @@ Cell = tuple[int, ...]
 class Transform(ABC):
     """U†XU for one series X. Its order n needs the first n generators."""
 
-    def __init__(self, algebra: Algebra, generators: list[Graded], series: Sequence[Graded]):
+    def __init__(self, algebra: Brackets, generators: list[Graded], series: Sequence[Graded]):
         self._algebra, self._generators, self._series = algebra, generators, series
         self._cells: dict[Cell, Graded] = {}
 

@@ -129,7 +129,7 @@ def test_a_file_without_its_input_says_that_the_error_is_rough():
 
 def test_too_many_modes_make_the_error_rough():
     ring = " + ".join(
-        f"{k + 20}.{k}7*ad{k}*a{k} + alpha*q{k}^2*q{k % 16 + 1}" for k in range(1, 17)
+        f"{k + 20}.{k}7*ad{k}*a{k} + alpha*q{k}^2*q{k % 30 + 1}" for k in range(1, 31)
     )
     (ground,) = kato_form.levels(kato_form.block_diagonalize(ring, 2), 0.1, count=1)
     assert "cost too much" in ground.rough

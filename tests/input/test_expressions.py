@@ -131,7 +131,7 @@ def test_masses_and_symbolic_frequencies():
 def test_exact_resonances_with_irrational_frequencies():
     system = build_system("p1^2/2 + q1^2 + p2^2/2 + 4*q2^2 + pi*(p3^2 + q3^2)/2", 0)
     assert system.frequencies == tuple(map(parse_scalar, ("sqrt(2)", "2*sqrt(2)", "pi")))
-    assert sorted(system.charges) == [(0, 0, 1), (1, 2, 0)]
+    assert sorted(system.partition.charges) == [(0, 0, 1), (1, 2, 0)]
 
 
 @pytest.mark.parametrize("name", ["E", "N", "S", "lambda", "gamma", "g_1", "id", "ω", "a", "x0"])

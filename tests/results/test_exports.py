@@ -24,7 +24,8 @@ from kato_form.form.settings import Settings
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.printing.exports import FORMATS, export, export_series, is_abridged, result_latex
+from kato_form.printing.exports import FORMATS, export, export_series,, result_latex
+from kato_form.printing.report import is_abridged
 from kato_form.results.result import Result
 from kato_form.results.storage import load
 from kato_form.spectroscopy import anharmonic_constants

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from kato_form.errors import InputError
 from kato_form.operators import Scalar
 from kato_form.scalars.lattice import Vector
+from kato_form.systems.system import System
 
 # A denominator is small below this share of the level spacing.
 CLOSE = 0.1
@@ -23,6 +26,18 @@ class Hazard(NamedTuple):
     @property
     def ratio(self) -> float:
         return self.coupling / self.gap if self.gap else float("inf")
+
+
+class Search(ABC):
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    @abstractmethod
+    def hazards(self) -> Iterator[Hazard]: ...
+
+    @abstractmethod
+    def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
+        """For each subject worth a warning: what is close, and the option that keeps it."""
 
 
 def number(value: Scalar) -> complex:

@@ -4,19 +4,32 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 from kato_form.scalars.lattice import Vector
-from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
+from kato_form.systems.denominators.hazard import CLOSE, Hazard, Search, number
+from kato_form.systems.row_partition import RowPartition
 from kato_form.systems.system import System
 
 # Two levels with no neighbours have no spacing to compare with.
 _OVERWHELMING = 100
 
 
-def matrix_hazards(system: System) -> Iterator[Hazard]:
+class CloseRows(Search):
+    def hazards(self) -> Iterator[Hazard]:
+        return _hazards(self.system)
+
+    def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
+        labels = cast(RowPartition, self.system.partition).joining(subjects).labels
+        numbers = {label: k for k, label in enumerate(dict.fromkeys(labels))}
+        cure = f"blocks = {[numbers[label] for label in labels]}"
+        return {pair: ("states {} and {}".format(*pair), cure) for pair in subjects}
+
+
+def _hazards(system: System) -> Iterator[Hazard]:
     levels = {k: float(energy) for k, energy in enumerate(system.energies) if not energy.parameters}
     spectrum = sorted(set(levels.values()))
-    labels = system.block_labels
+    labels = cast(RowPartition, system.partition).labels
     couplings: dict[tuple[int, int, int], complex] = defaultdict(complex)
     neighbours: dict[int, dict[int, complex]] = defaultdict(dict)
     for order, operator in enumerate(system.hamiltonian):
@@ -55,11 +68,3 @@ def _clusters(spectrum: Sequence[float]) -> dict[float, int]:
                 for level in edges[first : last + 1]:
                     found.setdefault(level, first)
     return found
-
-
-def merged_blocks(system: System, pairs: Sequence[Vector]) -> str:
-    labels = list(system.block_labels)
-    for j, k in pairs:
-        labels = [labels[j] if label == labels[k] else label for label in labels]
-    numbers = {label: k for k, label in enumerate(dict.fromkeys(labels))}
-    return ", ".join(str(numbers[label]) for label in labels)

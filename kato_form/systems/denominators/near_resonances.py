@@ -7,13 +7,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from heapq import nsmallest
 from itertools import combinations_with_replacement
-from math import perm, prod, sqrt
-from operator import add, mul, sub
+from math import prod
+from operator import add, mul
+from typing import cast
 
-from kato_form.input.resonances import detuning
-from kato_form.operators import AnyOperator, Monomial, Scalar
+from kato_form.modes.space import Term
+from kato_form.operators import AnyOperator, Scalar
 from kato_form.scalars.lattice import Vector
-from kato_form.systems.denominators.hazard import CLOSE, Hazard, number
+from kato_form.systems.denominators.hazard import CLOSE, Hazard, Search, number
+from kato_form.systems.partition import spelled
+from kato_form.systems.shift_partition import ShiftPartition
 from kato_form.systems.system import System
 
 _MOST_SECOND_ORDER_CANDIDATES = 100
@@ -28,21 +31,34 @@ def _comparable(frequencies: Sequence[Scalar]) -> list[float]:
     return [size if 1e-100 < size < 1e100 else float("nan") for size in sizes]
 
 
-def oscillator_hazards(system: System) -> Iterator[Hazard]:
-    if system.size > 1 and sum(w > 0 for w in _comparable(system.frequencies)) > 1:
-        ladder = _Ladder(system)
-        yield from ladder.direct()
-        if system.hamiltonian.order >= 2:
-            yield from ladder.second_order()
-
-
-class _Ladder:
-    """Matrix elements between the lowest Fock states that a shift of quanta connects."""
+class NearResonances(Search):
+    """Matrix elements between the lowest states that a shift of quanta connects."""
 
     def __init__(self, system: System) -> None:
-        self.system = system
+        super().__init__(system)
+        self.partition = cast(ShiftPartition, system.partition)
         self.frequencies = _comparable(system.frequencies)
-        self.by_shift = [_by_shift(operator) for operator in system.hamiltonian]
+
+    def hazards(self) -> Iterator[Hazard]:
+        if sum(w > 0 for w in self.frequencies) > 1:
+            self.by_shift = [_by_shift(operator) for operator in self.system.hamiltonian]
+            yield from self.direct()
+            if self.system.hamiltonian.order >= 2:
+                yield from self.second_order()
+
+    def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
+        def side(shift: Vector, sign: int) -> str:
+            counts = ((k, n * sign) for k, n in enumerate(shift, 1) if n * sign > 0)
+            return " + ".join(f"{n}*" * (n > 1) + f"w{k}" for k, n in counts)
+
+        # Keeping 1,-2 keeps 2,-4 as well.
+        factors = range(2, len(self.system.hamiltonian) + 1)
+        multiples = {tuple(k * n for n in shift) for shift in subjects for k in factors}
+        return {
+            shift: (f"{side(shift, 1)} and {side(shift, -1)}", f"--resonance {spelled(shift)}")
+            for shift in subjects
+            if shift not in multiples
+        }
 
     def gap(self, shift: Vector) -> float:
         return sum(w * n for w, n in zip(self.frequencies, shift, strict=True) if n)
@@ -54,32 +70,27 @@ class _Ladder:
 
     def is_suspect(self, shift: Vector) -> bool:
         leads_up = next((n > 0 for n in shift if n), False)
-        return leads_up and self.closeness(shift) < CLOSE and any(self.system.label(shift))
+        return leads_up and self.closeness(shift) < CLOSE and any(self.partition.label(shift))
 
     def element(self, order: int, shift: Vector, state: Vector) -> complex:
-        final = tuple(map(add, state, shift))
-        if min(final) < 0:
-            return 0
+        amplitude = self.system.space.amplitude
         return sum(
-            number(value)
-            * prod(
-                sqrt(min(perm(n, k), 10**100))
-                for n, k in zip(state + final, powers, strict=True)
-                if k
-            )
+            number(value) * weight
             for term, value in self.by_shift[order].get(shift, ())
-            if min(map(sub, state + final, powers := term.annihilate + term.create)) >= 0
+            if (weight := prod(amplitude(k, element, state[k]) for k, element in term.factors))
         )
 
     def hazard(self, shift: Vector, coupling: complex, order: int) -> Hazard:
-        gap = abs(number(detuning(self.system.frequencies, shift)))
+        gap = abs(number(self.partition.detuning(shift)))
         return Hazard(shift, gap, abs(coupling), order)
 
     def direct(self) -> Iterator[Hazard]:
         for order, groups in enumerate(self.by_shift):
             for shift in filter(self.is_suspect, groups) if order else ():
                 # q1^3*q2 moves one quantum too, but not out of the very lowest state.
-                fewest = min((term.annihilate for term, _ in groups[shift]), key=sum)
+                fewest = min(
+                    (self.system.space.powers(term)[1] for term, _ in groups[shift]), key=sum
+                )
                 if order != 2 or sum(fewest) + sum(map(add, fewest, shift)) > 4:
                     yield self.hazard(shift, self.element(order, shift, fewest), order)
 
@@ -128,8 +139,8 @@ class _Ladder:
             yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
 
 
-def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Monomial, Scalar]]]:
+def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Term, Scalar]]]:
     groups = defaultdict(list)
-    for term, value in operator.terms.items():
-        groups[tuple(map(sub, term.create, term.annihilate))].append((term, value))
+    for term, value in operator.coefficients.items():
+        groups[operator.space.shift(term)].append((term, value))
     return groups

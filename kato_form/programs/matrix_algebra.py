@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.algebra import Algebra, Terms
 from kato_form.programs.atoms import expand
@@ -19,13 +20,16 @@ class MatrixAlgebra(Algebra):
 
     def terms(self, operator: AnyOperator) -> Terms:
         return {
-            (tuple(entry), powers): number
-            for entry, value in operator.terms.items()
+            (term.factors[0][1], powers): number
+            for term, value in operator.coefficients.items()
             for powers, number in expand(value).items()
         }
 
+    def take_factors(self, powers: dict[str, int]) -> Factors:
+        return ((0, (powers.pop("row", 0), powers.pop("column", 0))),)
+
     def context(self) -> dict[str, object]:
-        labels = self.system.block_labels
+        labels = [self.system.partition.label((row,)) for row in range(self.system.size)]
         return super().context() | {
             "gaps": [self.atoms.polynomial(gap) for gap in self.gaps],
             "conjugation": f"row,column,column,row,{self.atoms.conjugation}",

@@ -6,16 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, gcd
+from typing import cast
 
 from flint import fmpq, fmpq_mat
 
+from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Terms
 from kato_form.programs.atoms import Coefficient, Powers, power_of
+from kato_form.programs.potential import find_potential
 from kato_form.programs.reach import Reach
 from kato_form.scalars import lattice
 from kato_form.scalars.ratio import Rational
+from kato_form.systems.shift_partition import ShiftPartition
 from kato_form.systems.system import System
 
 _ROOT_TWO = power_of(2, Fraction(1, 2))
@@ -27,13 +31,14 @@ class OscillatorAlgebra(Algebra):
     def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
         self.variables = [f"{x}{j + 1}" for j in range(system.size) for x in "Bb"]
         leading = [operator for operator in list(system.hamiltonian)[1:] if operator][:2]
-        self.circular = weyl.choose_circular(leading, system.frequencies, system.classical)
+        self.circular = weyl.choose_circular(leading, system.frequencies, system.mechanics)
         super().__init__(system, operands, system.frequencies, [_ROOT_TWO])
         self.mirror = weyl.find_mirror([x.terms for x in self.inputs], system.frequencies)
         self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
         self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
         self.suits_z_table = len(self.perturbation) <= 2
-        kept = system.kept_shifts(system.degree_bound if system.resonances else self.degree)
+        self.partition = cast(ShiftPartition, system.partition)
+        kept = self.partition.kept_shifts(system.degree_bound if system.resonances else self.degree)
         self.reach = Reach(
             lattice.integer_kernel(kept, system.size),
             {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
@@ -43,11 +48,20 @@ class OscillatorAlgebra(Algebra):
         self.period = 1 if system.uniqueness else self.reach.period
 
     def terms(self, operator: AnyOperator) -> Terms:
-        return weyl.weyl_symbol(operator, self.circular, self.system.classical)
+        return weyl.weyl_symbol(operator, self.circular, self.system.mechanics)
+
+    def take_factors(self, powers: dict[str, int]) -> Factors:
+        modes = range(1, self.system.size + 1)
+        elements = ((powers.pop(f"ad{j}", 0), powers.pop(f"a{j}", 0)) for j in modes)
+        return tuple(factor for factor in enumerate(elements) if factor[1] != (0, 0))
+
+    def potential(self) -> object | None:
+        return None if self.system.size > 1 else find_potential(self, self.perturbation)
 
     def context(self) -> dict[str, object]:
         modes = range(1, self.system.size + 1)
-        # Unrelated weights, so that few terms are their own conjugate's equal in this grading.
+        # Of a term and its conjugate, FORM keeps the one whose weighted shift is positive. With
+        # unrelated weights that shift is seldom zero, when both would have to be kept.
         grading = [pow(3, mode, 1009) for mode in range(self.system.size)]
         mirror_grading = [0] * self.system.size
         if self.mirror:
@@ -70,13 +84,13 @@ class OscillatorAlgebra(Algebra):
             "charges": self.reach.charges,
             "total_rate": self.reach.total_rate,
             "charge_energies": list(map(self.atoms.polynomial, self._charge_energies())),
-            "congruences": self.system.congruences,
+            "congruences": self.partition.congruences,
             "root_two": self.atoms.polynomial({_ROOT_TWO: 1}),
         }
 
     def tables(self, general_products: bool) -> dict[str, object]:
         context: dict[str, object] = {"sort_between_modes": self.system.size == 2}
-        if self.system.classical:
+        if self.system.mechanics.bracket_depth == 1:
             return context
         step = gcd(2, *(m + n for m, n in _mode_monomials(x.terms for x in self.inputs)))
         lefts = {(0, 0)} | _mode_monomials(x.terms for x in self.perturbation)
@@ -92,7 +106,7 @@ class OscillatorAlgebra(Algebra):
         }
 
     def terms_at(self, order: int) -> int:
-        variables = 2 * self.system.size - self.system.classical
+        variables = 2 * self.system.size - (not self.system.mechanics.product_depth)
         return comb(self.system.degree_growth[order] + 2 + variables, variables)
 
     def can_prune(self, order: int, remaining: int) -> bool:
@@ -101,8 +115,7 @@ class OscillatorAlgebra(Algebra):
 
     def _transformed_degree(self, series: Series) -> int:
         growth = self.system.degree_growth
-        degrees = (t.degree + growth[-1 - k] for k, x in enumerate(series) for t in x.terms)
-        return max(degrees, default=0)
+        return max((x.degree + growth[-1 - k] for k, x in enumerate(series) if x), default=0)
 
     def _charge_energies(self) -> list[Coefficient]:
         """The w with ω·s = Σ w (c·s), which holds unless near resonances are kept."""

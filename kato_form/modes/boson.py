@@ -1,0 +1,94 @@
+"""A boson: the elements are a†ᵐaⁿ, and the states a†ⁿ|0⟩, which keeps roots out of the weights."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from math import comb, factorial, perm, prod
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from kato_form.errors import InputError
+from kato_form.json_fields import MAX_POWER, half_hbar, integers
+from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode
+
+
+@cache
+def contractions(lowering: int, raising: int) -> tuple[int, ...]:
+    """Wick's theorem: for each k, the ways to contract k of the a with k of the a† after them."""
+    return tuple(comb(lowering, k) * perm(raising, k) for k in range(min(lowering, raising) + 1))
+
+
+@dataclass(frozen=True)
+class Boson(Mode):
+    has_classical_limit = True
+
+    def product(self, left: Element, right: Element, depth: int) -> Combination:
+        m, n = left[0] + right[0], left[1] + right[1]
+        ways = contractions(left[1], right[0])[: depth + 1]
+        return [((m - k, n - k) if m + n > 2 * k else (), w) for k, w in enumerate(ways)]
+
+    def act(self, element: Element, quanta: int) -> tuple[int, int]:
+        return quanta + element[0] - element[1], perm(quanta, element[1])
+
+    def squared_norm(self, quanta: int) -> int:
+        return factorial(quanta)
+
+    def classical_half_hbar(self, element: Element) -> int:
+        """The power of √ħ beside the element in a term that has a classical limit."""
+        return sum(element)
+
+    def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
+        if basis == "number":
+            return [Letter("plus half", "N", suffix, element[0])]
+        if basis in ("action", "plain action"):
+            return [Letter("plain", "J", suffix, element[0])]
+        pairs = zip(self.alphabet(suffix), element, strict=True)
+        return [letter._replace(power=power) for letter, power in pairs if power]
+
+    def alphabet(self, suffix: str) -> list[Letter]:
+        return [
+            Letter("dagger", "a", suffix, code=f"ad{suffix}"),
+            Letter("plain", "a", suffix, code=f"a{suffix}"),
+        ]
+
+    def in_number_powers(self, element: Element) -> Iterable[tuple[Element, Any]]:
+        return [((k, k) if k else (), w) for k, w in enumerate(_falling(element[0]).coeffs())]
+
+
+@cache
+def _falling(power: int) -> Any:
+    """a†^power a^power = N (N − 1) …, as a polynomial in N + 1/2."""
+    return prod((fmpq_poly([fmpq(-2 * k - 1, 2), 1]) for k in range(power)), start=fmpq_poly([1]))
+
+
+class Monomial(NamedTuple):
+    """ħ**hbar times the creation operators, times the annihilation operators, one power a mode."""
+
+    hbar: Fraction
+    create: tuple[int, ...]
+    annihilate: tuple[int, ...]
+
+    @property
+    def degree(self) -> int:
+        return sum(self.create) + sum(self.annihilate)
+
+    @property
+    def shift(self) -> tuple[int, ...]:
+        """The quanta that it adds to each mode."""
+        return tuple(m - n for m, n in zip(self.create, self.annihilate, strict=True))
+
+    def to_json(self) -> dict[str, object]:
+        hbar = int(self.hbar) if self.hbar.denominator == 1 else float(self.hbar)
+        return {"hbar": hbar, "create": list(self.create), "annihilate": list(self.annihilate)}
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any], size: int) -> Monomial:
+        hbar = Fraction(half_hbar(data), 2)
+        create, annihilate = (integers(data.get(k), k, size) for k in ("create", "annihilate"))
+        if min(create + annihilate) < 0 or max(create + annihilate) > MAX_POWER:
+            raise InputError(f"the powers of ladder operators must be from 0 to {MAX_POWER}")
+        return Monomial(hbar, create, annihilate)

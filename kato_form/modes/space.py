@@ -1,0 +1,164 @@
+"""A tuple of modes, and the terms that act on it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from math import prod, sqrt
+from typing import Generic, NamedTuple, TypeVar
+
+from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode
+
+# The quanta in each mode.
+State = tuple[int, ...]
+# The place of each mode on which a term acts, rising, with that mode's element.
+Factors = tuple[tuple[int, Element], ...]
+# As a depth: no limit on contractions.
+ALL = 1 << 30
+Payload = TypeVar("Payload")
+
+
+class Term(NamedTuple):
+    """√ħ to this power, times the factors."""
+
+    half_hbar: int = 0
+    factors: Factors = ()
+
+    @property
+    def is_diagonal(self) -> bool:
+        return all(m == n for _, (m, n) in self.factors)
+
+
+class Space(tuple[Mode, ...]):
+    def identity(self) -> list[Term]:
+        choices = [(k, [(e, 1) for e in mode.identity()]) for k, mode in enumerate(self)]
+        return [term for term, _ in _expanded(0, (), choices)]
+
+    def product(self, left: Term, right: Term, depth: int = ALL) -> list[tuple[Term, int]]:
+        alone, shared = dict(left.factors), []
+        for k, element in right.factors:
+            if k in alone:
+                shared.append((k, self[k].product(alone.pop(k), element, depth)))
+            else:
+                alone[k] = element
+        return _expanded(left.half_hbar + right.half_hbar, alone.items(), shared)
+
+    def adjoint(self, term: Term, depth: int = ALL) -> list[tuple[Term, int]]:
+        choices = [(k, self[k].adjoint(element, depth)) for k, element in term.factors]
+        return _expanded(term.half_hbar, (), choices)
+
+    def degree(self, term: Term) -> int:
+        return sum(self[k].degree(element) for k, element in term.factors)
+
+    def powers(self, term: Term) -> tuple[State, State]:
+        """The m and the n of every mode's element, with 0 where the term does not act."""
+        left, right = [0] * len(self), [0] * len(self)
+        for k, (m, n) in term.factors:
+            left[k], right[k] = m, n
+        return tuple(left), tuple(right)
+
+    def shift(self, term: Term) -> tuple[int, ...]:
+        """The quanta that it adds to each mode."""
+        shift = [0] * len(self)
+        for k, (m, n) in term.factors:
+            shift[k] = m - n
+        return tuple(shift)
+
+    def apply(self, factors: Factors, state: State) -> tuple[State, int]:
+        """The state that this one becomes, and its weight, which is 0 if it is annihilated."""
+        target, weight = list(state), 1
+        for k, element in factors:
+            target[k], share = self[k].act(element, state[k])
+            if not (weight := weight * share):
+                break
+        return tuple(target), weight
+
+    def amplitude(self, k: int, element: Element, quanta: int) -> float:
+        """The weight of one mode's element between normalized states."""
+        target, there = self[k].act(element, quanta)
+        back = self[k].act(element[::-1], target)[1] if there else 0
+        return (
+            sqrt(min(abs(there), 10**300))
+            * sqrt(min(abs(back), 10**300))
+            * (-1 if there < 0 else 1)
+        )
+
+    def squared_norm(self, state: State) -> int:
+        return prod(mode.squared_norm(n) for mode, n in zip(self, state, strict=True))
+
+    def holds(self, state: State) -> bool:
+        pairs = zip(self, state, strict=False)
+        return len(state) == len(self) and all(0 <= n < (m.size or ALL) for m, n in pairs)
+
+    def excitation(self, state: State) -> int:
+        return sum(mode.excitation(n) for mode, n in zip(self, state, strict=True))
+
+    def states_up_to(self, excitation: int) -> list[State]:
+        found: list[tuple[State, int]] = [((), excitation)]
+        for mode in self:
+            found = [
+                ((*state, n), left - mode.excitation(n))
+                for state, left in found
+                for n in mode.states_up_to(left)
+            ]
+        return [state for state, _ in sorted(found, key=lambda pair: -pair[1])]
+
+    def count_up_to(self, excitation: int) -> int:
+        """The length of `states_up_to`, without listing them."""
+        counts = {excitation: 1}
+        for mode in self:
+            earlier, counts = counts, defaultdict(int)
+            for left, ways in earlier.items():
+                for n in mode.states_up_to(left):
+                    counts[left - mode.excitation(n)] += ways
+        return sum(counts.values())
+
+    def suffix(self, k: int) -> str:
+        return str(k + 1) if len(self) > 1 else ""
+
+    def letters(self, term: Term, basis: Basis = "ladder") -> list[Letter]:
+        """The term as it is printed, with creation operators first."""
+        found = [x for k, e in term.factors for x in self[k].letters(e, self.suffix(k), basis)]
+        return sorted(found, key=lambda letter: letter.shape != "dagger")
+
+
+class TermIndex(Generic[Payload]):
+    """Finds the terms that act on a state without trying them all."""
+
+    def __init__(self, space: Space, terms: Iterable[tuple[Term, Payload]]) -> None:
+        self._space = space
+        self._constants: list[Payload] = []
+        # By the mode from which a term takes most quanta, and how many it takes.
+        self._taking: dict[tuple[int, int], dict[Factors, list[Payload]]] = defaultdict(dict)
+        for term, payload in terms:
+            if term.factors:
+                taken, k = max((n, k) for k, (_, n) in term.factors)
+                self._taking[k, taken].setdefault(term.factors, []).append(payload)
+            else:
+                self._constants.append(payload)
+
+    def on(self, state: State) -> Iterator[tuple[State, int, list[Payload]]]:
+        """Each target, with its weight and the payloads of the terms that lead there."""
+        yield state, 1, self._constants
+        for k, mode in enumerate(self._space):
+            for taken in mode.sources(state[k]):
+                for factors, payloads in self._taking.get((k, taken), {}).items():
+                    target, weight = self._space.apply(factors, state)
+                    if weight:
+                        yield target, weight, payloads
+
+
+def _expanded(
+    half_hbar: int, fixed: Iterable[tuple[int, Element]], choices: Sequence[tuple[int, Combination]]
+) -> list[tuple[Term, int]]:
+    """The product of fixed factors with a sum of elements for each of some other modes."""
+    terms = []
+    for chosen in product(*(combination for _, combination in choices)):
+        factors, weight = list(fixed), 1
+        for (k, _), (element, share) in zip(choices, chosen, strict=True):
+            weight *= share
+            if element:
+                factors.append((k, element))
+        terms.append((Term(half_hbar, tuple(sorted(factors))), weight))
+    return terms
