@@ -51,7 +51,7 @@ def levels(
         if doubt
     ]
     if spurious:
-        short = f", so only {len(found)} levels are listed" if len(found) < count else ""
+        short = f", so the list has only {len(found)}" if len(found) < count else ""
         messages.append(
             f"{_named(spurious)} and the states above: left out, because they lie past the "
             f"maximum of the energy along their ladder{short}"

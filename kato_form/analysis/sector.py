@@ -17,13 +17,15 @@ from flint import acb, acb_mat, arb, ctx
 from kato_form.analysis.blocks import Blocks
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
 from kato_form.analysis.lookahead import LaterOrders
-from kato_form.analysis.resummation import BOREL_POLE, MIN_TERMS, Estimate, Resummation
+from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
 from kato_form.analysis.truncation import MARGIN, PartialSums, terminates
 from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.scalars.evaluation import to_ball
 
 TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the plain sum"
+# Past this order, approximants need more digits than the later orders have.
+_MOST_CHECKED_ORDERS = 16
 _LARGEST = 1e150
 
 
@@ -47,6 +49,7 @@ class Sector:
     def __init__(self, blocks: Blocks, states: Sequence[State], growth: Fraction) -> None:
         self.states = states
         self._growth = growth
+        self._longer: Resummation | None = None
         norms = [arb(blocks.space.squared_norm(state)).sqrt() for state in states]
         self._series = []
         exact = blocks.matrices(states)
@@ -82,6 +85,10 @@ class Sector:
             (self._sums[branch].at(alpha, method) for branch in self.branches),
             key=lambda estimate: estimate.value,
         )
+        if later and len(later.states) == 1 and self._order <= _MOST_CHECKED_ORDERS:
+            # Approximants can agree with each other on a wrong value, which more terms reveal.
+            miss = abs(self._longer_sum(later).at(alpha, method).value - own[0].value)
+            own = [replace(own[0], error=max(own[0].error, MARGIN * miss))]
         if len(own) > 1 and any(
             max(new.error, abs(new.value - old.energy)) > old.error
             for new, old in zip(own, plain, strict=True)
@@ -93,6 +100,13 @@ class Sector:
         pairs = zip(own, plain, strict=True)
         return [self._checked(new, old, has_late_terms) for new, old in pairs]
 
+    def _longer_sum(self, later: LaterOrders) -> Resummation:
+        if self._longer is None:
+            terms = (arb(b[0, 0].real) / arb(later.unit) ** k for k, b in enumerate(later.matrices))
+            known = self.branches[0].coefficients
+            self._longer = Resummation([*known, *list(terms)[len(known) :]], self._growth)
+        return self._longer
+
     def _checked(self, resummed: Estimate, plain: Solution, has_late_terms: bool) -> Solution:
         """Where the partial sums settle, they bound the resummed value's error from both sides.
 
@@ -101,9 +115,8 @@ class Sector:
         most = plain.sums.error_of(resummed.value)
         least = most if has_late_terms else most - 2 * MARGIN * plain.sums.spread
         error = max(min(max(resummed.error, least), most), _rounding(abs(resummed.value)))
-        if resummed.doubt == BOREL_POLE:
-            # The width of a metastable level is in no partial sum.
-            error = max(error, resummed.error)
+        if error > MARGIN * plain.error + plain.sums.noise:
+            return replace(plain, doubt=resummed.doubt)
         return replace(
             plain, energy=resummed.value, error=error, order=self._order, doubt=resummed.doubt
         )

@@ -32,6 +32,7 @@ ROUGH = "the error is a rough estimate, because "
 TOO_WIDE = "the error is not small beside the spacing of the unperturbed levels"
 # A level is named after a basis state that holds this share of it.
 MOSTLY = 0.8
+_FURTHER = 4
 
 
 @dataclass(frozen=True)
@@ -140,10 +141,10 @@ class Spectrum:
         ticket = counter()
 
         def visit(sector: Sector, floor: float) -> None:
-            for level in self._solve(sector, alpha, method):
-                if level.trusted and (
-                    level.energy + level.error < floor or self._is_past_the_top(level, alpha)
-                ):
+            levels = self._solve(sector, alpha, method)
+            plain = levels if method == "none" else self._solve(sector, alpha, "none")
+            for level, summed in zip(levels, plain, strict=True):
+                if self._is_past_the_top(summed, floor, alpha):
                     if floor > -inf:
                         spurious.append(level)
                         continue
@@ -160,13 +161,14 @@ class Spectrum:
         for sector in opened:
             bottom = min(x.energy - x.error for x in sector.solve(alpha, "none", None, 0, False))
             heapq.heappush(waiting, (bottom, next(ticket), None, sector))
-        while waiting and len(found) < count:
+        # A level may lie below one with fewer quanta, so the search goes a little further.
+        while waiting and len(found) < count + _FURTHER * bool(self._ladders):
             *_, level, sector = heapq.heappop(waiting)
             if level is None:
                 visit(sector, -inf)
                 continue
             found.append(level)
-            if sector.states[0] in reached or len(found) == count:
+            if sector.states[0] in reached:
                 continue
             reached |= dict.fromkeys(sector.states, level.energy)
             for above in sorted({s for state in sector.states for s in self._steps(state, 1)}):
@@ -174,31 +176,34 @@ class Spectrum:
                 if max(floors) < inf and (new := self._sector_of(above)) not in opened:
                     opened[new] = None
                     visit(new, max(floors))
-        return found, spurious
+        return sorted(found, key=self._height)[:count], spurious if len(found) <= count else []
 
-    def _is_past_the_top(self, level: Level, alpha: Ball) -> bool:
-        """Whether dE/dn < 0 for one of its modes, from a parabola through three states."""
+    def _is_past_the_top(self, plain: Level, floor: float, alpha: Ball) -> bool:
+        """Whether its plain sum falls for certain along one of its ladders, never to rise again."""
 
-        def energy(mode: int, quanta: int) -> float:
-            state = (*level.state[:mode], quanta, *level.state[mode + 1 :])
-            terms = self.blocks.images(state).get(state, [])[: level.order + 1]
-            return float(sum(to_ball(c, 64).real * alpha**k for k, c in enumerate(terms) if c))
+        def moved(mode: int, quanta: int) -> State:
+            return (*plain.state[:mode], quanta, *plain.state[mode + 1 :])
 
-        for mode, held in ((k, level.state[k]) for k in self._ladders):
-            if level.weight < MOSTLY or (self.blocks.space.excitation(level.state) and not held):
+        def energy(state: State) -> Ball:
+            terms = self.blocks.images(state).get(state, [])[: plain.order + 1]
+            return sum(to_ball(c, 64).real * alpha**k for k, c in enumerate(terms) if c)
+
+        for mode in self._ladders if plain.trusted else ():
+            held = plain.state[mode]
+            if floor > -inf and not held:
                 continue
+            # The slope dE/dn, of a parabola through three states.
             middle = max(held, 1)
-            low, centre, high = (energy(mode, middle + step) for step in (-1, 0, 1))
-            slope = (high - low) / 2 + (held - middle) * (high - 2 * centre + low)
-            # The states above are less certain than this one, by far in a divergent series.
-            if slope < -level.error and self._is_settled(level.state, mode, -slope, alpha):
-                return True
+            low, centre, high = (energy(moved(mode, middle + step)) for step in (-1, 0, 1))
+            slope = float((high - low) / 2 + (held - middle) * (high - 2 * centre + low))
+            if slope < -plain.error and energy(moved(mode, 1000 * middle)) < high:
+                # The state above is less certain than this one, by far in a divergent series.
+                above = self._solve(self._sector_of(moved(mode, middle + 1)), alpha, "none")
+                sums = self._sums[max(above, key=lambda level: level.error).name]
+                error = sums.error_of(sums.values[min(plain.order, len(sums.values) - 1)])
+                if error < -slope or plain.energy + plain.error < floor:
+                    return True
         return False
-
-    def _is_settled(self, state: State, mode: int, margin: float, alpha: Ball) -> bool:
-        above = (*state[:mode], max(state[mode], 1) + 1, *state[mode + 1 :])
-        levels = self._solve(self._sector_of(above), alpha, "none")
-        return all(level.trusted and level.error < margin for level in levels)
 
     def _sector_of(self, state: State) -> Sector:
         return next(

@@ -65,7 +65,22 @@ class PartialSums:
         return next(n for n, e in zip(orders, errors, strict=True) if e <= min(errors) + self.noise)
 
     def error_of(self, value: float) -> float:
-        return MARGIN * float(abs(self.values[self.calmest] - value).max()) + self.noise
+        distance = float(abs(self.values[self.calmest] - value).max())
+        return MARGIN * distance + self._drift + self.noise
+
+    @cached_property
+    def _drift(self) -> float:
+        """What terms add that neither shrink nor grow, as where two levels are about to cross.
+
+        With a ratio r between them, their sum is 1/|1 − r| of one. A change of r limits that.
+        """
+        step = self.width // 2
+        moves = np.diff(self.values.real[:: -step or 1][:4])[::-1]
+        if len(moves) < 3 or abs(moves).min() <= 100 * self.noise:
+            return 0
+        earlier, ratio = moves[1:] / moves[:-1]
+        net = abs(self.values[self.calmest[-1]] - self.values[self.calmest[0]]) / 2
+        return float(net / max(abs(1 - ratio), abs(ratio - earlier) ** 0.5, 1e-8))
 
     def __sub__(self, other: PartialSums) -> PartialSums:
         length = min(len(self.values), len(other.values))

@@ -151,6 +151,8 @@ class _Parser:
                 base = self.node("power", start, base, self.signed(in_exponent=True))
                 continue
             self.descend()
+            if mark.kind == "†" and base.kind == "number":
+                raise self.error(mark, "a number has no dagger: write a†^2 or a^2†")
             if mark.kind == "†":
                 base = self.node("dagger", start, base)
             else:

@@ -11,8 +11,8 @@ from sympy.physics.quantum import AntiCommutator, Commutator, Dagger, HermitianO
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.constants import HBar
 
-from kato_form.input.conversion import signed_decimal
 from kato_form.input.functions import FUNCTIONS
+from kato_form.input.grammar import exact_decimal
 from kato_form.input.limits import MAX_NESTING
 from kato_form.input.names import is_ladder_name, is_operator_name
 from kato_form.input.tokens import plain_name
@@ -86,7 +86,8 @@ def _leaf(expression: Any, place: Place) -> Node | None:
     if expression.is_Rational:
         return number(Scalar(Fraction(int(expression.p), int(expression.q))))
     if expression.is_Float:
-        return number(signed_decimal(str(expression), place.label))
+        with Node("number", place).blamed():
+            return number(exact_decimal(str(abs(expression))) * (-1 if expression < 0 else 1))
     if expression is sympy.I:
         return number(I)
     if expression is sympy.pi:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.decoding import Decoder
-from kato_form.programs.plans import Plan
+from kato_form.programs.plans import Calculation
 from kato_form.programs.program import Step
 from kato_form.programs.rendering import Output
 
 
 class Collector:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Calculation) -> None:
         self._plan = plan
         self._decoder = Decoder(plan.algebra)
         self._operators: dict[Output, AnyOperator] = {}

@@ -38,7 +38,7 @@ _ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series]], Algebra]] = {
 
 
 @dataclass(frozen=True)
-class Plan:
+class Calculation:
     """A program, with what is needed to read its results."""
 
     algorithm: str
@@ -56,7 +56,7 @@ def algorithm_for(system: System, request: Request) -> str:
     return choose_algorithm(_algebra(system, _operands(system)), request).name
 
 
-def plan_run(system: System, request: Request) -> Plan:
+def plan_run(system: System, request: Request) -> Calculation:
     order = request.order
     if system.hamiltonian.order != order:
         raise InputError(f"the system is expanded to order {system.hamiltonian.order}, not {order}")
@@ -88,7 +88,7 @@ def plan_run(system: System, request: Request) -> Plan:
     return _plan(algorithm.name, algebra, composer, title, derived)
 
 
-def plan_apply(superoperator: str, operand: Series, system: System) -> Plan:
+def plan_apply(superoperator: str, operand: Series, system: System) -> Calculation:
     unit, seed = _SUPEROPERATORS[superoperator]
     if superoperator == "L1" and not system.hamiltonian.order:
         raise InputError("L1 needs order 1 or more, since H1 is not read at order 0")
@@ -132,7 +132,7 @@ def _context(algebra: Algebra) -> dict[str, object]:
 
 def _plan(
     algorithm: str, algebra: Algebra, composer: Composer, title: str, derived: list[tuple[str, str]]
-) -> Plan:
+) -> Calculation:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
     representation = f"{algorithm} {context!r}"
@@ -156,4 +156,4 @@ def _plan(
         term_bytes=400_000 if context["gap_kind"] == "function" else 16_000 + 400 * order,
         expression_bytes=1_000_000 + order**5 * algebra.system.size,
     )
-    return Plan(algorithm, algebra, program, outputs, composer)
+    return Calculation(algorithm, algebra, program, outputs, composer)

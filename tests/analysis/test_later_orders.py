@@ -133,3 +133,42 @@ def test_too_many_modes_make_the_error_rough():
     )
     (ground,) = kato_form.levels(kato_form.block_diagonalize(ring, 2), 0.1, count=1)
     assert "cost too much" in ground.rough
+
+
+@pytest.mark.parametrize("resum", ["none", "borel"])
+def test_a_well_that_softens_and_then_stiffens_keeps_its_levels(resum):
+    result = kato_form.block_diagonalize("(p^2+q^2)/2 + alpha*(-0.05*q^4 + 0.005*q^6)", 8)
+    found = kato_form.levels(result, 1, count=6, resum=resum)
+    assert [level.label for level in found] == [f"|{n}>" for n in range(6)]
+
+
+def test_a_ladder_that_dips_and_rises_again_is_followed():
+    kerr = "0.5*ad1^2*a1^2 + 0.5*ad2^2*a2^2 - 0.4*ad1*a1*ad2*a2"
+    result = kato_form.block_diagonalize(f"0.1*ad1*a1 + 0.13*ad2*a2 + alpha*({kerr})", 2)
+    energies = [level.energy for level in kato_form.levels(result, 1, count=6)]
+    assert energies == pytest.approx([-0.17, 0, 0.1, 0.13, 0.53, 0.56])
+    result = kato_form.block_diagonalize("ad*a + alpha*(-1.5*ad*a + 0.5*ad^2*a^2)", 2)
+    assert kato_form.levels(result, 1, count=1)[0].energy == -0.5
+
+
+@pytest.mark.parametrize("order", [2, 4, 7])
+@pytest.mark.parametrize("shift", [0.5, 0.499, 0.503, 0.48])
+def test_levels_that_a_first_order_shift_brings_together(shift, order):
+    coupling = [[shift, 0.001], [0.001, -shift]]
+    found = kato_form.levels(kato_form.block_diagonalize(([0, 1], coupling), order), 1)
+    exact = np.linalg.eigvalsh(np.diag([0, 1]) + coupling)
+    for level, energy in zip(found, exact, strict=True):
+        assert abs(level.energy - energy) < 3 * level.error < 0.05
+
+
+@pytest.mark.parametrize("resum", ["pade", "borel"])
+def test_approximants_that_stall_near_a_resonance(resum):
+    text = "(p1^2+q1^2)/2 + 2.044*(p2^2+q2^2)/2 + 0.013*q1^2*q2 + 0.024*(q1^4+q2^4)"
+    found = kato_form.levels(kato_form.block_diagonalize(text, 7), 1, count=6, resum=resum)
+    lower = np.diag(np.sqrt(np.arange(1, 24)), 1)
+    q, number, one = (lower + lower.T) / 2**0.5, np.diag(np.arange(24) + 0.5), np.eye(24)
+    quartic = 0.024 * np.linalg.matrix_power(q, 4)
+    matrix = np.kron(number + quartic, one) + np.kron(one, 2.044 * number + quartic)
+    exact = np.linalg.eigvalsh(matrix + 0.013 * np.kron(q @ q, q))
+    misses = [abs(exact - x.energy).min() / x.error for x in found if x.trusted]
+    assert len(misses) >= 2 and max(misses) < 5

@@ -38,6 +38,11 @@ def test_a_dagger_after_a_power(spelling):
     assert dict(result.observables["o"][0].terms) == {(0, (2,), (0,)): 1}
 
 
+def test_a_dagger_inside_an_exponent_is_refused():
+    with pytest.raises(kato_form.InputError, match="a number has no dagger"):
+        kato_form.block_diagonalize("ad*a", 0, observables={"o": "a^(2†)"})
+
+
 def test_a_run_says_how_it_read_its_input(tmp_path):
     path = tmp_path / "result.json"
     source = "(p^2 + w^2*q^2)/2 + g*q^4"

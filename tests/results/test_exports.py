@@ -24,7 +24,8 @@ from kato_form.form.settings import Settings
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, Entry, MatrixOperator, Monomial, Scalar, Series
-from kato_form.printing.exports import FORMATS, export, export_series,, result_latex
+from kato_form.printing.document import result_latex
+from kato_form.printing.exports import FORMATS, export, export_series
 from kato_form.printing.report import is_abridged
 from kato_form.results.result import Result
 from kato_form.results.storage import load
@@ -125,7 +126,7 @@ def test_signs_of_sums_and_a_parameter_named_like_an_operator():
 
 def test_text_does_not_import_heavy_modules():
     program = (
-        "import sys; import kato_form.printing.exports;"
+        "import sys; from kato_form.printing import exports; from kato_form.results import storage;"
         f"exports.export(storage.load({str(HERE / 'format-1-oscillator.json')!r}), 'text');"
         "print(sorted({'sympy', 'numpy', 'mpmath'} & set(sys.modules)))"
     )
