@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
 from importlib import import_module
 from typing import Any
@@ -53,6 +54,8 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Operators are millions of small tuples, which the default would scan over and over.
+        gc.set_threshold(100_000)
         with warnings.catch_warnings():
             warnings.simplefilter("always", KatoFormWarning)
             warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)

@@ -203,9 +203,7 @@ class Scalar:
     def __pow__(self, exponent: int | Fraction) -> Scalar:
         """Any rational power. A root that cannot be written exactly raises InputError."""
         if exponent.denominator != 1:
-            from kato_form.scalars.roots import root
-
-            return root(self, exponent.denominator) ** exponent.numerator
+            return self._root(exponent.denominator) ** exponent.numerator
         if exponent < 0:
             return _inverse(self) ** -exponent
         if exponent <= 1:
@@ -213,9 +211,15 @@ class Scalar:
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
+    def _root(self, index: int) -> Scalar:
+        from kato_form.scalars.roots import root
+
+        return root(self, index)
+
     def __str__(self) -> str:
-        if self.is_rational:
-            return str(self.rational)
+        return str(self.rational) if self.is_rational else self._spelled()
+
+    def _spelled(self) -> str:
         from kato_form.scalars.syntax import spell
 
         return spell(self)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from heapq import nsmallest
 from itertools import combinations_with_replacement
 from math import prod
@@ -37,6 +38,7 @@ class NearResonances(Search):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         self.partition = cast(ShiftPartition, system.partition)
+        self.amplitude, self.element = cache(system.space.amplitude), cache(self._element)
         self.frequencies = _comparable(system.frequencies)
 
     def hazards(self) -> Iterator[Hazard]:
@@ -72,12 +74,11 @@ class NearResonances(Search):
         leads_up = next((n > 0 for n in shift if n), False)
         return leads_up and self.closeness(shift) < CLOSE and any(self.partition.label(shift))
 
-    def element(self, order: int, shift: Vector, state: Vector) -> complex:
-        amplitude = self.system.space.amplitude
+    def _element(self, order: int, shift: Vector, state: Vector) -> complex:
         return sum(
             number(value) * weight
             for term, value in self.by_shift[order].get(shift, ())
-            if (weight := prod(amplitude(k, element, state[k]) for k, element in term.factors))
+            if (weight := prod(self.amplitude(k, element, state[k]) for k, element in term.factors))
         )
 
     def hazard(self, shift: Vector, coupling: complex, order: int) -> Hazard:
