@@ -10,6 +10,9 @@ MAX_DIGITS = 10_000
 MAX_ROOT_DIGITS = 200
 MAX_MATRIX_SIZE = 2000
 MAX_EXPRESSION_LENGTH = 2_000_000
+# The numbers, names and signs that all the sums over an index write out, together.
+MAX_SUMMED_TOKENS = 1_000_000
+MAX_INDEX = 1_000_000
 MAX_SYSTEM_FILE_BYTES = 20_000_000
 MAX_FORCE_FIELD_BYTES = 500_000_000
 # The terms of one power or function, multiplied out.

@@ -11,10 +11,10 @@ from kato_form.errors import InputError
 
 Kind = Literal[
     "number", "name", "boson", "sum", "product", "negative", "inverse", "power", "call", "dagger",
-    "conjugate",
+    "conjugate", "entry", "quanta", "plus_adjoint",
 ]  # fmt: skip
-# What a SymPy symbol or a Scalar says of a name. Text says nothing.
-Domain = Literal["", "unstated", "real", "complex", "operator"]
+# What a SymPy symbol or a Scalar says of a name. Text says only whether it wore a hat.
+Domain = Literal["", "unstated", "real", "complex", "operator", "hatted"]
 _CONTEXT = 36
 _JOINERS = {"sum": "+", "product": "*", "power": "^"}
 _PREFIXES = {"negative": "-", "inverse": "1/", "conjugate": "conj"}
@@ -53,7 +53,9 @@ class Place(NamedTuple):
 class Node:
     """`value` is a number's Scalar, or the name of a symbol, a `BosonOp` or a function.
 
-    A product's `value` lists the factors that SymPy may have moved.
+    A product's `value` lists the factors that SymPy may have moved. An entry's is
+    (name, row, column), with an empty name for |row><column|. "quanta" is N of its one child.
+    "plus_adjoint" is its children followed by h.c., whose sign is the `value`, 1 or -1.
     """
 
     kind: Kind
@@ -83,12 +85,26 @@ class Node:
         parts = [f"({child.spelled(bosons)})" for child in self.children]
         if self.kind == "boson":
             return f"a{bosons.index(self.value) + 1}"
+        if self.kind == "name":
+            return self._with_hat(self.value)
+        if self.kind == "entry":
+            name, row, column = self.value
+            return f"{self._with_hat(name)}[{row},{column}]" if name else f"|{row}><{column}|"
+        if self.kind == "quanta":
+            return f"N{parts[0]}"
+        if self.kind == "plus_adjoint":
+            return f"{'+'.join(parts)}{'+' if self.value > 0 else '-'}h.c."
+        if self.kind == "dagger" and isinstance(self.place.text, str):
+            return f"Dagger{parts[0]}"
         if self.kind == "dagger":
             # In text, the dagger of a bare parameter is refused as a mistake.
             return f"Dagger(1*{parts[0]})"
         if self.kind in _JOINERS:
             return _JOINERS[self.kind].join(parts)
         return f"{_PREFIXES.get(self.kind, self.value)}{''.join(parts)}"
+
+    def _with_hat(self, name: str) -> str:
+        return f"{name[0]}\u0302{name[1:]}" if self.domain == "hatted" else name
 
     def error(self, message: str) -> PlacedError:
         return self.place.error(message)
