@@ -293,16 +293,18 @@ class LatexParser(LatexNames):
                 token.start, "a function takes only a positive power here, as in \\cos^2"
             )
         first = self.next
-        if first.kind == "{":
+        if first.kind in CLOSING and first.kind != "{":
+            argument, shown = self.bracketed(self.take()), True
+        elif first.kind == "{":
             tokens = self.filled()
             argument = self.within(tokens, self.sum)
-            if self.next.kind == "^" and tokens[-1].kind not in (")", "]"):
-                raise self.error(self.next, "this power has two readings: add brackets")
-        elif first.kind in CLOSING:
-            argument = self.bracketed(self.take())
+            # Braces do not show, and \cos{\omega}t is typed for cos(ωt) too.
+            shown = tokens[0].kind in CLOSING and tokens[-1].kind in (")", "]")
         else:
-            argument = self.power(False)
-            if argument.kind == "power" or first.kind == "sum" or self.next.kind == "/":
+            argument, shown = self.power(False), False
+        if not shown:
+            powered = argument.kind == "power" and first.kind != "{"
+            if powered or first.kind == "sum" or self.next.kind == "/":
                 raise self.error_since(
                     token.start, f"this has two readings: write \\{token.text}(...) with brackets"
                 )

@@ -60,7 +60,7 @@ _SWITCH = r"\\(?:rm|it)(?![A-Za-z])"
 _WORD = rf"{ADJOINT}|[A-Za-z]+"
 _TOKEN = re.compile(
     rf"""(?P<layout>[\s$&~]+ | \\\\(?:\[[-0-9. ]+(?:pt|ex|em|mm|cm)\])? | \\[\s,;:!>()\[\]]
-      | \\(?:left|right)\s*\.
+      | \\(?:left|right)\s*\. | (?<![_^])\{{\}}(?=[_^])
       | \\(?:left|right|middle|[bB]igg?[lrm]?|q?quad|(?:thin|med|thick|en)space|nonumber|notag
           |(?:display|text)style|(?:no)?limits)(?![A-Za-z])
       | \\(?:label|tag|hspace)\*?\{{[^{{}}]*\}}

@@ -175,7 +175,7 @@ class Parser(Products):
         raise self.error(
             token,
             f"{word}(...) has two readings: a product, or the unknown function {word}. For the "
-            f"product, write {word}*(...) or {word} (...). "
+            f"product, write {word}*(...). "
             f"The functions are {', '.join(sorted([*CALLS, 'conj']))}",
         )
 

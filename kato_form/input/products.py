@@ -120,7 +120,8 @@ class Products(Indices):
                 "1e-3"
             )
         if touching and before.kind == first.kind == "name" and "_" in one:
-            return f"this has two readings: write {one}*{two}, or one name in Latin letters"
+            other = "a sum with spaces" if one[-1] in "+-" else "one name in Latin letters"
+            return f"this has two readings: write {one}*{two}, or {other}"
         return ""
 
     def _argument(self, left: Node, before: Token, position: int, right: Node) -> str:
@@ -137,9 +138,10 @@ class Products(Indices):
         constant = not kinds & {"name", "entry"}
         bracket = self.quote(opening.start, self.last.end)
         if right.kind == "number" or (constant and opening.kind == "[" and not self.latex):
+            index = "a_{1}" if self.latex else "a[1]†"
             return (
                 f"this has two readings: write *{bracket} for a product. "
-                "An index goes straight after its name, as in a[1]†"
+                f"An index goes straight after its name, as in {index}"
             )
         name = _bare_name(left, before)
         if name in ("", "I", "pi", "hbar"):
@@ -147,7 +149,8 @@ class Products(Indices):
         if self.latex:
             is_sign = constant and inside.kind == "negative" and right.kind == "power"
             is_word = before.kind == "word" and name == before.text and len(name) > 1
-            safe = inside.kind in ("sum", "plus_adjoint") or kinds & {"dagger", "entry"} or is_sign
+            is_sum = inside.kind in ("sum", "plus_adjoint") and not constant
+            safe = is_sum or kinds & {"dagger", "entry"} or is_sign
             if safe and not is_word:
                 return ""
         elif inside.kind != "name" and not (constant and before.end == opening.start):

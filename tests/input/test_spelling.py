@@ -49,6 +49,7 @@ SAME = table(r"""
     sum(k, 3, 3, atom[k][0,k-1] N(b[k]) |k><0|)  =>  atom3[0,2]*N(b3)*|3><0|
     \frac{p^2}{2m} + \tfrac12 x + \dfrac\hbar2  =>  p^2/(2*m) + 1/2*x + hbar/2
     {1 \over 2} q + \sqrt2 g + \sqrt[3]{x}  =>  1/2*q + sqrt(2)*g + x^(1/3)
+    a^\dagger{}^2 + c^{}_1 + \cos{\phi}  =>  a†^2 + c_1 + cos(phi)
     2gJ ab^\dagger q^2m  =>  2*g*J*a*b†*q^2*m
     a^{\dagger 2} + a^{2\dagger} + {a^\dag}^2 + a^{†}  =>  a†^2 + (a^2)† + a†^2 + a†
     a_1^\dagger a^\dagger_1 {\hat a}_1^{\dagger} \hat{a_1}  =>  a_1†*a_1†*a_1†*a_1
@@ -133,6 +134,10 @@ REFUSED = table(r"""
     \lambda V{\left(q\right)}  =>  function or a product  =>  {
     \mathrm{Ai}(x + y)  =>  function or a product  =>  (
     \cos\omega t  =>  two readings  =>  t
+    \cos{\omega}t  =>  two readings  =>  t
+    \cos{x}^2  =>  two readings  =>  2
+    \sum_{j=1}^2 a[j+1]  =>  two readings  =>  [
+    sigma_+x  =>  a sum with spaces  =>  x
     \cos\phi/2  =>  two readings  =>  \cos\phi
     \cos^{-1} x  =>  positive power  =>  \cos^{-1}
     \lambda q^10  =>  ^{10}  =>  0
