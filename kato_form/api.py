@@ -16,7 +16,7 @@ from kato_form.form.runner import execute
 from kato_form.form.settings import Progress, Settings
 from kato_form.form.units import parse_duration, parse_memory
 from kato_form.input.loading import build_operator, build_system
-from kato_form.input.orders import unread_term_warnings
+from kato_form.input.orders import input_warnings
 from kato_form.jobs.job import Job
 from kato_form.jobs.workfolder import open_workfolder
 from kato_form.operators import Series
@@ -61,6 +61,9 @@ def block_diagonalize(
     classical: bool = False,
     coriolis: bool = True,
     workdir: PathLike | None = None,
+    modes: Mapping[str, str] | None = None,
+    small: str | Iterable[str] | Mapping[str, int] | None = None,
+    symbols: str | Iterable[str] | None = None,
     **form_options: Unpack[FormOptions],
 ) -> Result:
     """The effective Hamiltonian of a system through α**order, exactly.
@@ -80,6 +83,9 @@ def block_diagonalize(
         resonances=resonances,
         blocks=blocks,
         classical=classical,
+        modes=modes,
+        small=small,
+        symbols=symbols,
         coriolis=coriolis,
     )
     return run(built, Request(int(order), method, algorithm, bool(generator)), settings)
@@ -97,6 +103,9 @@ def apply(
     resonances: Iterable[object] = (),
     blocks: Sequence[int] | None = None,
     classical: bool = False,
+    modes: Mapping[str, str] | None = None,
+    small: str | Iterable[str] | Mapping[str, int] | None = None,
+    symbols: str | Iterable[str] | None = None,
     **form_options: Unpack[FormOptions],
 ) -> Series:
     """A superoperator of the system, applied to any operator, through α**order.
@@ -112,6 +121,9 @@ def apply(
         resonances=resonances,
         blocks=blocks,
         classical=classical,
+        modes=modes,
+        small=small,
+        symbols=symbols,
     )
     operand = build_operator(built, operator)
     return image(superoperator, operand, built, method, settings_for(form_options))
@@ -127,6 +139,9 @@ def connecting_generator(
     resonances: Iterable[object] = (),
     blocks: Sequence[int] | None = None,
     classical: bool = False,
+    modes: Mapping[str, str] | None = None,
+    small: str | Iterable[str] | Mapping[str, int] | None = None,
+    symbols: str | Iterable[str] | None = None,
     **form_options: Unpack[FormOptions],
 ) -> Series:
     """The block-diagonal G21 whose direct ordered exponential takes the effective Hamiltonian of
@@ -138,6 +153,9 @@ def connecting_generator(
         resonances=resonances,
         blocks=blocks,
         classical=classical,
+        modes=modes,
+        small=small,
+        symbols=symbols,
     )
     return connection(built, first, second, settings_for(form_options))
 
@@ -168,7 +186,7 @@ def run(
 ) -> Result:
     find_form(settings)
     plan, order = plan_run(system, request), request.order
-    cautions = (*unread_term_warnings(system), *small_denominator_warnings(system))
+    cautions = (*input_warnings(system), *small_denominator_warnings(system))
     for caution in cautions:
         warnings.warn(caution, KatoFormWarning, stacklevel=3)
     collector = Collector(plan)

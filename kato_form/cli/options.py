@@ -41,13 +41,35 @@ hamiltonian_options = _together(
         "--force-field", metavar="PATH", help="A Gaussian anharmonic log, or a CFOUR folder."
     ),
     click.option("--no-coriolis", is_flag=True, help="Leave out a molecule's Coriolis term."),
+    click.option(
+        "--mode",
+        "modes",
+        multiple=True,
+        metavar="NAMES=KIND",
+        help="Declare modes, such as c1,c2=fermion, s1..s8=qubit, 'J=spin 3/2', 'atom=3 levels', "
+        "b=boson or phi:n=oscillator. Repeatable.",
+    ),
+    click.option(
+        "--small",
+        multiple=True,
+        metavar="g,chi=2",
+        help="The small parameters, with their orders, in place of alpha.",
+    ),
+    click.option(
+        "--parameter",
+        "symbols",
+        multiple=True,
+        metavar="NAME",
+        help="This name is a parameter, though it looks like an operator. Repeatable.",
+    ),
     set_option,
     click.option(
         "--resonance",
         "resonances",
         multiple=True,
-        metavar="1,-2",
-        help="Keep this near resonance in the effective Hamiltonian. Repeatable.",
+        metavar="a=2*b",
+        help="Keep this near resonance in the effective Hamiltonian: by names, or as 1,-2. "
+        "Repeatable.",
     ),
     click.option("--blocks", metavar="0,0,1", help="For a matrix: keep equal labels in one block."),
     click.option("--classical", is_flag=True, help="Take the classical limit: a normal form."),
@@ -161,6 +183,9 @@ def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True
         blocks=options["blocks"],
         classical=options["classical"],
         coriolis=not options["no_coriolis"],
+        modes=options["modes"],
+        small=options["small"],
+        symbols=options["symbols"],
     )
     if announce:
         click.echo(how_it_was_read(system), err=True)

@@ -10,7 +10,7 @@ from flint import fmpq, fmpz
 
 from kato_form.input.functions import check_size, measure, power, taylor_series
 from kato_form.input.grammar import parse
-from kato_form.input.names import CONSTANTS
+from kato_form.input.oscillator_names import CONSTANTS
 from kato_form.input.tree import Node
 from kato_form.operators import I, Scalar
 
@@ -31,18 +31,23 @@ def parse_coefficient(text: str, complex_names: Collection[str] = ()) -> Scalar:
     for name, node in conjugated_names(tree).items():
         if name not in complex_names:
             raise node.error(f"{name} is conjugated, but is not listed as complex")
-    return scalar_value(tree, lambda node: free_parameter(node, complex_names), limited=False)
+    return scalar_value(
+        tree, lambda node: free_parameter(node, complex_names, ["hbar"]), limited=False
+    )
 
 
-def conjugated_names(tree: Node) -> dict[str, Node]:
+def conjugated_names(tree: Node, constants: Collection[str] = CONSTANTS) -> dict[str, Node]:
     """The names inside any conj(...), other than those of constants."""
     inside = (node.names() for node in tree.walk() if node.kind == "conjugate")
-    return {name: node for names in inside for name, node in names.items() if name not in CONSTANTS}
+    return {name: node for names in inside for name, node in names.items() if name not in constants}
 
 
-def free_parameter(node: Node, complex_names: Collection[str] = ()) -> Scalar:
-    if node.kind == "boson" or node.value in ("alpha", "hbar"):
-        raise node.error(f"{node.value} cannot stand here: only numbers and parameters can")
+def free_parameter(
+    node: Node, complex_names: Collection[str] = (), reserved: Collection[str] = ("alpha", "hbar")
+) -> Scalar:
+    if node.kind != "name" or node.value in reserved:
+        what = node.value if node.kind == "name" else "an operator"
+        raise node.error(f"{what} cannot stand here: only numbers and parameters can")
     if node.value in complex_names:
         return Scalar.complex_parameter(node.value)
     return I if node.value == "I" else Scalar.parameter(node.value)
@@ -52,7 +57,7 @@ def scalar_value(node: Node, lookup: Lookup, *, limited: bool = True) -> Scalar:
     """The value of a tree that holds no operators. `lookup` gives the value of each name."""
     if node.kind == "number":
         return Scalar(node.value)
-    if not node.children:
+    if not node.children or node.kind == "quanta":
         return lookup(node)
     values = [scalar_value(child, lookup, limited=limited) for child in node.children]
     first = values[0]
@@ -60,6 +65,9 @@ def scalar_value(node: Node, lookup: Lookup, *, limited: bool = True) -> Scalar:
         match node.kind:
             case "sum":
                 return Scalar.sum(values)
+            case "plus_adjoint":
+                doubled = (v for v in values if node.value < 0 or v != v.conjugate())
+                return Scalar.sum([*values, *(v.conjugate() * node.value for v in doubled)])
             case "negative":
                 return -first
             case "dagger" | "conjugate":

@@ -1,96 +1,157 @@
-"""Systems of oscillators from expressions, and further operators on them."""
+"""Systems from expressions, and further operators on them."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from math import inf
 from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.conversion import to_tree
+from kato_form.input.declarations import Declarations
 from kato_form.input.expansion import Expansion
 from kato_form.input.harmonic import mode_scales
-from kato_form.input.names import Naming, hamiltonian_modes, operator_modes
-from kato_form.input.parameters import Parameters
+from kato_form.input.naming import Naming, hamiltonian_naming, operator_naming
+from kato_form.input.oscillator_names import CONSTANTS
+from kato_form.input.parameters import Parameters, suggestion
 from kato_form.input.reader import CONJUGATED_OPERATOR, Orders, Reader
-from kato_form.input.reading import BY_DEGREE
+from kato_form.input.reading import BY_DEGREE, small_parameters
 from kato_form.input.tree import Node
 from kato_form.input.wick import multiplier_for, wick_ordered
-from kato_form.modes.mechanics import Mechanics
+from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import Scalar, Series
 from kato_form.operators.operator import Coefficients
 from kato_form.systems.system import System
 
+NO_CLASSICAL_LIMIT = "--classical is for oscillators: no other mode has a classical limit"
+
 
 def expression_system(
-    name: str, tree: Node, order: int, parameters: Parameters, mechanics: Mechanics
+    name: str,
+    tree: Node,
+    order: int,
+    parameters: Parameters,
+    mechanics: Mechanics,
+    declarations: Declarations,
 ) -> System:
+    written, tree = tree, parameters.inlined(tree)
     names = tree.names()
+    if unused := declarations.small.keys() - names.keys():
+        hint = suggestion(min(unused), names, "Its names are")
+        raise InputError(f"{min(unused)} is to be small, but {tree.place.label} lacks it.{hint}")
     parameters.declare([tree], whole=True)
-    modes = hamiltonian_modes(tree, parameters.values)
+    naming = hamiltonian_naming(tree, declarations, parameters.values)
     for parameter, value in parameters.values.items():
-        if operators := value.parameters & modes.generators.keys():
+        if operators := value.parameters & naming.generators.keys():
             raise InputError(f"the value of {parameter} cannot hold the operator {min(operators)}")
-    _refuse_conjugated_operators(tree, modes)
-    used = modes.used(tree)
-    ladder = _ladder_modes(modes, tree)
+    _refuse_conjugated_operators(tree, naming)
+    if mechanics is not QUANTUM and not all(mode.has_classical_limit for mode in naming.space):
+        raise InputError(NO_CLASSICAL_LIMIT)
+    ladder = _ladder_modes(naming, tree)
     has_hbar = "hbar" not in parameters.values and ("hbar" in names or not any(ladder))
-    multiplier = multiplier_for(ladder, has_hbar, mechanics)
-    unscaled = [Scalar(1)] * modes.size
-    reader = Reader(modes, multiplier, parameters, ladder, unscaled, "alpha" not in names)
-    polynomials = reader.checked(tree, order, hermitian=True)
-    scales = mode_scales(reader, tree, polynomials[0])
-    hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
-
-    notes = list(modes.notes)
-    if reader.by_degree:
-        notes.append(BY_DEGREE)
-    if not has_hbar:
-        notes.append("The units are those of hbar = 1.")
-    if any(ladder[generator.mode] and not generator.is_ladder for generator in used):
-        notes.append("Beside ladder operators, q is sqrt(hbar/2)*(a + ad).")
-    if reader.dropped_quantum_terms:
-        notes.append("Terms that vanish with hbar were dropped for the classical limit.")
-    notes += [
-        f"Mode {k + 1} is scaled: {modes.spelling('q', k)} = sqrt(s*hbar/2)*(a + ad), "
-        f"with s = {scale}."
-        for k, scale in enumerate(scales)
-        if scale != 1
-    ]
+    multiplier = multiplier_for(naming.space, ladder, has_hbar, mechanics)
+    by_degree = "alpha" not in names and not declarations.small
+    reader = Reader(naming, multiplier, parameters, ladder, [Scalar(1)] * len(ladder), by_degree)
+    with _blaming_lookalikes(naming):
+        polynomials = reader.checked(tree, order, hermitian=True)
+        if uneven := _uneven_spins(naming, polynomials[0]):
+            return expression_system(
+                name, written, order, parameters, mechanics, declarations | uneven
+            )
+        scales = mode_scales(reader, tree, polynomials[0])
     source: dict[str, object] = {
         "scales": [str(scale) for scale in scales],
-        "bosons": list(modes.bosons),
+        "bosons": list(naming.oscillators.bosons),
         "symbols": sorted(parameters.seen - {"I", "pi"}),
         "entries": reader.entries(tree),
-        "operators": [*sorted(modes.generators, key=lambda x: modes.generators[x].mode)],
+        "operators": sorted(naming.generators, key=lambda x: naming.generators[x].mode),
     }
     if not isinstance(tree.place.text, str):
-        source["expression"] = tree.spelled(modes.bosons)
-    return System(name, hamiltonian, notes=tuple(notes), source=source)
+        source["expression"] = written.spelled(naming.oscillators.bosons)
+        # In text, the symbols that SymPy knew to be parameters need saying so.
+        plain = frozenset(parameters.seen & names.keys()) - {*CONSTANTS}
+        naming = replace(naming, declarations=naming.declarations | Declarations(symbols=plain))
+    if naming.declarations:
+        source["declared"] = naming.declarations.record()
+    parameters.warnings += naming.warnings
+    hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
+    return System(name, hamiltonian, notes=tuple(_notes(reader, tree, scales)), source=source)
+
+
+def _notes(reader: Reader, tree: Node, scales: list[Scalar]) -> Iterator[str]:
+    yield from reader.naming.oscillators.notes
+    if reader.by_degree:
+        yield BY_DEGREE
+    if small := reader.naming.declarations.small:
+        yield small_parameters(small)
+    if not reader.multiplier.has_hbar:
+        yield "The units are those of hbar = 1."
+    if any(reader.ladder[x.mode] and x.letter in ("q", "p") for x in reader.naming.used(tree)):
+        yield "Beside ladder operators, q is sqrt(hbar/2)*(a + ad)."
+    if reader.dropped_quantum_terms:
+        yield "Terms that vanish with hbar were dropped for the classical limit."
+    yield from _left_single(reader)
+    for k, scale in enumerate(scales):
+        if scale != 1:
+            yield (
+                f"Mode {reader.naming.called(k)} is scaled: {reader.naming.spelling('q', k)} = "
+                f"sqrt(s*hbar/2)*(a + ad), with s = {scale}."
+            )
+
+
+def _left_single(reader: Reader) -> Iterator[str]:
+    if terms := list(reader.left_single):
+        listed = "; ".join(terms[:6]) + f"; and {len(terms) - 6} more" * (len(terms) > 6)
+        yield f"Hermitian by themselves, and so not doubled by h.c.: {listed}."
+
+
+def _uneven_spins(naming: Naming, unperturbed: Coefficients) -> Declarations:
+    """The spins whose energy is not linear in J_z, declared anew by their levels."""
+    alone = (term for term in unperturbed if len(term.factors) == 1 and term.is_diagonal)
+    modes = (naming.space[x.factors[0][0]] for x in alone if naming.space.degree(x) > 2)
+    return Declarations.read({x.name: f"{x.kind} by levels" for x in modes if x.size})
+
+
+@contextmanager
+def _blaming_lookalikes(naming: Naming) -> Iterator[None]:
+    """An operator that was taken for a parameter is the likeliest cause of any fault."""
+    try:
+        yield
+    except InputError as error:
+        if not naming.warnings:
+            raise
+        raise InputError("\n".join([*naming.warnings, f"As it is read now, {error}"])) from None
 
 
 def expression_operator(
     system: System, given: object, label: str, parameters: Parameters, hermitian: bool
 ) -> Series:
     """An operator in the user's own q and p. Without alpha, all of it is of order 0."""
-    tree = to_tree(given, label)
+    tree = parameters.inlined(to_tree(given, label))
     source: Any = system.source
     taken = parameter_names(system) | parameters.values.keys()
-    modes = operator_modes(tree, system.size, taken, source.get("bosons", ()))
-    _refuse_conjugated_operators(tree, modes)
+    naming = operator_naming(tree, system, taken)
+    _refuse_conjugated_operators(tree, naming)
     parameters.declare([tree])
     named = {
         name: _as_expansion(series, exact=name != "H")
         for name, node in tree.names().items()
-        if name not in taken and (series := hamiltonian_part(system, node)) is not None
+        if name not in {*taken, *naming.generators}
+        and (series := hamiltonian_part(system, node)) is not None
     }
-    ladder = (True,) * system.size if named else _ladder_modes(modes, tree)
-    multiplier = multiplier_for(ladder, bool(system.hbar_power), system.mechanics)
+    ladder = (True,) * system.size if named else _ladder_modes(naming, tree)
+    multiplier = multiplier_for(system.space, ladder, bool(system.hbar_power), system.mechanics)
     spelled = source.get("scales", ["1"] * system.size)
     scales = [parse_coefficient(scale, system.complex_parameters) for scale in spelled]
-    reader = Reader(modes, multiplier, parameters, ladder, scales, named=named)
-    polynomials = reader.checked(tree, system.hamiltonian.order, hermitian=hermitian)
+    reader = Reader(naming, multiplier, parameters, ladder, scales, named=named)
+    with _blaming_lookalikes(naming):
+        polynomials = reader.checked(tree, system.hamiltonian.order, hermitian=hermitian)
+    parameters.warnings += (f"In {label}, {warning}" for warning in naming.warnings)
+    parameters.remarks += _left_single(reader)
     return _in_ladder_operators(polynomials, reader, scales, tree)
 
 
@@ -99,7 +160,8 @@ def _in_ladder_operators(
 ) -> Series:
     coordinates = {k: scale for k, scale in enumerate(scales) if not reader.ladder[k]}
     with tree.blamed():
-        return Series(wick_ordered(polynomials, reader.multiplier, coordinates))
+        operators = wick_ordered(polynomials, reader.multiplier, reader.naming.space, coordinates)
+    return Series(operators, shows_alpha=not reader.naming.declarations.small)
 
 
 def parameter_names(system: System) -> set[str]:
@@ -132,5 +194,6 @@ def _refuse_conjugated_operators(tree: Node, modes: Naming) -> None:
 
 
 def _ladder_modes(modes: Naming, tree: Node) -> tuple[bool, ...]:
+    """Which modes are multiplied out in their own operators, and not in q and p."""
     found = {generator.mode for generator in modes.used(tree) if generator.is_ladder}
-    return tuple(mode in found for mode in range(modes.size))
+    return tuple(k in found or bool(mode.size) for k, mode in enumerate(modes.space))

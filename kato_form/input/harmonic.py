@@ -1,4 +1,4 @@
-"""Check that H0 is a sum of stable oscillators, and find how each mode is scaled."""
+"""Check that H0 is a sum of uncoupled modes, and find how each oscillator is scaled."""
 
 from __future__ import annotations
 
@@ -35,9 +35,7 @@ class _Harmonic:
                 mode = self._mode_of(term)
                 terms[mode, term.factors[0][1][0]] = term
         return [
-            self._ladder_scale(mode, terms.get((mode, 1)))
-            if ladder
-            else self._scale(mode, terms.get((mode, 0)), terms.get((mode, 2)))
+            Scalar(1) if ladder else self._scale(mode, terms.get((mode, 0)), terms.get((mode, 2)))
             for mode, ladder in enumerate(self.reader.ladder)
         ]
 
@@ -48,30 +46,37 @@ class _Harmonic:
 
     def _mode_of(self, term: Term) -> int:
         (mode, (left, right)), *others = term.factors
-        degree = self.multiplier.space.degree(term)
+        space, called = self.multiplier.space, self.reader.naming.called
+        degree, cure = space.degree(term), f"a perturbation with {self.reader.smallness}"
+        if space[mode].size and not others and left != right:
+            self._refuse(
+                term,
+                f"H0 must be diagonal, but this term changes the state of {called(mode)}: go over "
+                f"to its eigenbasis, or make it {cure}",
+            )
         if degree == 1:
             self._refuse(term, LINEAR_TERM)
         if degree > 2:
             self._refuse(
                 term,
-                f"H0 must be quadratic, but this term of degree {degree} has no alpha: "
-                "multiply it by a power of alpha, or leave alpha out everywhere",
+                f"H0 must be quadratic, but this term of degree {degree} is of order 0: "
+                f"make it {cure}",
             )
         if others:
             self._refuse(
                 term,
-                f"H0 couples modes {mode + 1} and {others[0][0] + 1}: go over to normal modes, or "
-                "make this term a perturbation with a factor alpha",
+                f"H0 couples modes {called(mode)} and {called(others[0][0])}: go over to normal "
+                f"modes, or make this term {cure}",
             )
         ladder = self.reader.ladder[mode]
-        if (left == 1) != ladder:
+        if (left == right) != ladder:
             allowed = "ad*a" if ladder else "p^2 and q^2"
             self._refuse(
                 term,
-                f"H0 squeezes mode {mode + 1}, where it may hold only {allowed}: transform this "
-                "term away, or make it a perturbation with a factor alpha",
+                f"H0 squeezes mode {called(mode)}, where it may hold only {allowed}: transform "
+                f"this term away, or make it {cure}",
             )
-        if term.half_hbar != 2 * right * self.multiplier.has_hbar:
+        if term.half_hbar != 2 * (1 if ladder else right) * self.multiplier.has_hbar:
             self._refuse(
                 term,
                 "this term of H0 has the wrong power of hbar: write hbar*w*ad*a or "
@@ -79,25 +84,28 @@ class _Harmonic:
             )
         return mode
 
-    def _ladder_scale(self, mode: int, number: Term | None) -> Scalar:
-        wanted = f"{self.spelling('ad', mode)}*{self.spelling('a', mode)}"
-        frequency = self._positive(
-            mode, number, 1, f"has zero frequency: H0 needs a term in {wanted}", "frequency"
-        )
-        self._assume_positive(frequency)
-        return Scalar(1)
-
     def _scale(self, mode: int, momentum: Term | None, position: Term | None) -> Scalar:
         p, q = self.spelling("p", mode), self.spelling("q", mode)
         lacks = "has zero frequency: H0 needs"
-        kinetic = self._positive(mode, momentum, -1, f"{lacks} a kinetic term in {p}^2", "mass")
+        # With both coefficients negative the frequency is, as at a Lagrange point.
+        signed = ((momentum, -1), (position, 1))
+        sign = -1 if all(x and is_never_positive(self.terms[x] * s) for x, s in signed) else 1
+        kinetic = self._positive(mode, momentum, -sign, f"{lacks} a kinetic term in {p}^2", "mass")
         potential = self._positive(
-            mode, position, 1, f"{lacks} a term in {q}^2", "force constant (an imaginary frequency)"
+            mode,
+            position,
+            sign,
+            f"{lacks} a term in {q}^2",
+            "force constant (an imaginary frequency)",
         )
         try:
             scale = power(potential / kinetic, Fraction(-1, 2))
         except InputError as error:
-            self._refuse(position, f"the frequency of mode {mode + 1} has no exact form: {error}")
+            self._refuse(
+                position,
+                f"the frequency of mode {self.reader.naming.called(mode)} has no exact form: "
+                f"{error}",
+            )
         self.reader.parameters.positive |= taken_positive(potential / kinetic)
         self._assume_positive(kinetic)
         return scale
@@ -109,12 +117,12 @@ class _Harmonic:
 
     def _positive(self, mode: int, term: Term | None, sign: int, absent: str, noun: str) -> Scalar:
         if term is None:
-            self._refuse(None, f"mode {mode + 1} {absent}")
+            self._refuse(None, f"mode {self.reader.naming.called(mode)} {absent}")
         value = self.terms[term] * sign
         if is_never_positive(value):
             self._refuse(
                 term,
-                f"mode {mode + 1} is unstable, with a negative {noun}: this coefficient must be "
-                f"positive, but it is {value}",
+                f"mode {self.reader.naming.called(mode)} is unstable, with a negative {noun}: this "
+                f"coefficient must be positive, but it is {value}",
             )
         return value

@@ -12,10 +12,12 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input import matrices
-from kato_form.input.expressions import expression_operator, parameter_names
+from kato_form.input.declarations import Declarations
+from kato_form.input.expressions import NO_CLASSICAL_LIMIT, expression_operator, parameter_names
 from kato_form.input.limits import MAX_ORDER
+from kato_form.input.naming import MATRIX_MODE
 from kato_form.input.parameters import Parameters
-from kato_form.input.resonances import declared_resonances, integers
+from kato_form.input.resonances import block_resonances, declared_resonances, integers, once
 from kato_form.input.sources import Options, read_source
 from kato_form.input.system_file import built_in_systems, exists
 from kato_form.input.tokens import plain_name
@@ -38,6 +40,9 @@ def build_system(
     blocks: Sequence[int] | str | None = None,
     classical: bool = False,
     coriolis: bool = True,
+    modes: object = None,
+    small: object = None,
+    symbols: object = None,
 ) -> System:
     """Read, expand and check a problem. The arguments add to what a system file says.
 
@@ -50,10 +55,16 @@ def build_system(
     if not 0 <= order <= MAX_ORDER:
         raise InputError(f"the order must be from 0 to {MAX_ORDER}, not {order}")
     given = {plain_name(str(k)): value for k, value in _table(parameters, "parameters").items()}
-    options = Options(int(order), given, mechanics_for(classical), coriolis)
+    options = Options(
+        int(order),
+        given,
+        mechanics_for(classical),
+        coriolis,
+        Declarations.read(modes, small, symbols),
+    )
     system, values, extras = read_source(source, _kind(source) if kind == "auto" else kind, options)
     if classical and not all(mode.has_classical_limit for mode in system.space):
-        raise InputError("--classical is for oscillators: a matrix has no classical limit")
+        raise InputError(NO_CLASSICAL_LIMIT)
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
         [extras.get("resonances", ()), () if resonances is None else resonances],
@@ -70,6 +81,8 @@ def build_system(
     system = _noted(assuming(system, quantities(system) | values.positive), values.notes())
     recorded: Any = system.source.get("parameters", {})
     record = {**system.source, "parameters": {**recorded, **values.record()}}
+    if values.warnings:
+        record["warnings"] = list(dict.fromkeys(values.warnings))
     # Not all of `values.complex`: a classical amplitude may be a complex symbol too.
     complex_names = {*system.complex_parameters, *(values.complex & values.seen)}
     return replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
@@ -108,12 +121,11 @@ def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object
 
 def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
     """Add what was declared to join blocks."""
-    shifts = [shift for group in resonances for shift in declared_resonances(group)]
-    system = replace(
-        system,
-        resonances=declared_resonances([*system.resonances, *shifts]),
-        blocks=system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]"),
-    )
+    labels = system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
+    if labels and MATRIX_MODE in system.space.names:
+        resonances, labels = [*resonances, block_resonances(system.space, labels)], None
+    shifts = [shift for group in resonances for shift in declared_resonances(group, system)]
+    system = replace(system, resonances=once([*system.resonances, *shifts]), blocks=labels)
     return _noted(system, system.partition.checked(system.unit))
 
 
@@ -157,12 +169,14 @@ def _operator(
         read = system.hamiltonian[0].written(
             as_sum=lambda _: expression_operator, as_array=lambda _: matrices.matrix_operator
         )
-        return read(system, source, label, values, hermitian)
+        return read(
+            system, matrices.operator_of_entries(system, source, label), label, values, hermitian
+        )
     series = _ready_operator(system, source, label, values)
     for k, operator in enumerate(series) if hermitian else ():
         if operator != operator.dagger():
             raise InputError(f"{label} is not Hermitian at order {k}")
-    return series
+    return system.hamiltonian.like(series)
 
 
 def _ready_operator(system: System, source: Any, label: str, values: Parameters) -> Series:

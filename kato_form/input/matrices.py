@@ -4,34 +4,55 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
 from numbers import Number
 from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.conversion import to_tree
-from kato_form.input.expressions import hamiltonian_part, parameter_names
+from kato_form.input.declarations import Declarations
+from kato_form.input.expressions import expression_system, hamiltonian_part, parameter_names
 from kato_form.input.grammar import parse, parse_rows
 from kato_form.input.limits import MAX_MATRIX_SIZE
+from kato_form.input.naming import MATRIX_MODE
+from kato_form.input.operator_matrices import (
+    Entries,
+    holds_operators,
+    matrix_tree,
+    plain_if_alone,
+    with_matrix_mode,
+)
 from kato_form.input.parameters import Parameters
 from kato_form.input.tree import Node
+from kato_form.modes.kinds import MAX_LEVELS
+from kato_form.modes.mechanics import QUANTUM
 from kato_form.operators import Entry, MatrixOperator, Scalar, Series
 from kato_form.systems.system import System
 
 
 def matrix_system(
-    name: str, matrices: Sequence[object], order: int, parameters: Parameters, where: str = ""
+    name: str,
+    matrices: Sequence[object],
+    order: int,
+    parameters: Parameters,
+    declarations: Declarations,
+    where: str = "",
 ) -> System:
     """H0 + α·matrices[1] + …, where H0 is a diagonal matrix or a list of energies."""
-    if len(matrices) < 2:
-        raise InputError("a system of matrices needs H0 and a perturbation: give (H0, H1)")
-    parameters.declare(
-        (
-            tree
-            for k, matrix in enumerate(matrices)
-            for tree in _entry_trees(matrix, f"{where}H{k}")
-        ),
-        whole=True,
-    )
+    if not matrices or (
+        len(matrices) < 2 and not declarations.small and not _has_alpha(matrices[0])
+    ):
+        raise InputError(
+            "one matrix is not enough: give H0 and the perturbation, as (H0, H1), or name its "
+            "small parameters"
+        )
+    free, *others = (list(_entry_trees(x, f"{where}H{k}")) for k, x in enumerate(matrices))
+    parameters.declare(chain(free, *others), whole=True)
+    fixed = frozenset({*parameters.values, *declarations.symbols})
+    small = declarations.small or len(matrices) == 1
+    if small or declarations.modes or holds_operators(free, list(chain(*others)), fixed):
+        return _expanded_system(name, matrices, order, parameters, declarations, where)
     unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
     operators = [unperturbed]
     for k, matrix in enumerate(matrices[1:], 1):
@@ -41,6 +62,46 @@ def matrix_system(
     source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
     later = tuple(operators[order + 1 :])
     return System(name, Series(operators).padded(order), later_orders=later, source=source)
+
+
+def _has_alpha(matrix: object) -> bool:
+    return any("alpha" in tree.names() for tree in _entry_trees(matrix, "H"))
+
+
+def _expanded_system(
+    name: str,
+    matrices: Sequence[object],
+    order: int,
+    parameters: Parameters,
+    declarations: Declarations,
+    where: str,
+) -> System:
+    """Entries that hold operators or set the order themselves are read as any expression is."""
+    rows = _listed(matrices[0], f"{where}H0")
+    if not any(map(_is_row, rows)):
+        rows = [
+            [energy if j == k else 0 for j in range(len(rows))] for k, energy in enumerate(rows)
+        ]
+    if len(rows) > MAX_LEVELS:
+        raise InputError(f"a matrix of operators or small parameters has at most {MAX_LEVELS} rows")
+    orders = [_entries(x, len(rows), f"{where}H{k}") for k, x in enumerate([rows, *matrices[1:]])]
+    tree = matrix_tree(orders, f"{where}the matrix", counts_alpha=not declarations.small)
+    declarations = with_matrix_mode(declarations, len(rows))
+    system = expression_system(name, tree, order, parameters, QUANTUM, declarations)
+    return replace(system, hamiltonian=plain_if_alone(system.hamiltonian))
+
+
+def operator_of_entries(system: System, source: object, label: str) -> object:
+    """A matrix, as an expression, if the system's own matrix held operators."""
+    sizes = [mode.size or 0 for mode in system.space if mode.name == MATRIX_MODE]
+    is_matrix = (
+        source.lstrip()[:1] == "["
+        if isinstance(source, str)
+        else _is_row(source) or hasattr(source, "shape")
+    )
+    if not sizes or not is_matrix:
+        return source
+    return matrix_tree([_entries(source, sizes[0], label)], label, counts_alpha=False)
 
 
 def matrix_operator(
@@ -59,7 +120,7 @@ def matrix_operator(
     parameters.declare(_entry_trees(source, label))
     matrix = _matrix(source, system.size, label, parameters)
     matrix = _hermitian(matrix, source, label, parameters.remarks) if hermitian else matrix
-    return Series([matrix]).padded(system.hamiltonian.order)
+    return system.hamiltonian.like([matrix]).padded(system.hamiltonian.order)
 
 
 def _hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
@@ -129,6 +190,14 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
             raise InputError(f"{label} has {source.size} rows, but there are {size} states")
         parameters.adopt(source, label)
         return source.subs(parameters.values)
+    entries = _entries(source, size, label)
+    return MatrixOperator(
+        size, {Entry(*k): _entry(v, label, parameters) for k, v in entries.items()}
+    )
+
+
+def _entries(source: object, size: int, label: str) -> Entries:
+    """Those that are not plainly zero."""
     rows = parse_rows(source, label) if isinstance(source, str) else _listed(source, label)
     if len(rows) != size:
         raise InputError(f"{label} has {len(rows)} rows, but there are {size} states")
@@ -146,13 +215,13 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
             )
         for k, value in enumerate(row):
             if not isinstance(value, Number) or isinstance(value, bool) or value:
-                terms[Entry(j, k)] = _entry(value, f"{label}[{j}][{k}]", parameters)
-    return MatrixOperator(size, terms)
+                terms[j, k] = to_tree(value, f"{label}[{j}][{k}]")
+    return terms
 
 
 def _entry(value: object, label: str, parameters: Parameters) -> Scalar:
     tree = to_tree(value, label)
-    if alpha := tree.names().get("alpha"):
+    if (alpha := tree.names().get("alpha")) and not parameters.has_small:
         raise alpha.error("leave alpha out of the entries: it multiplies the whole perturbation")
     return parameters.scalar(tree)
 

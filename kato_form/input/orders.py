@@ -6,8 +6,10 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
+from kato_form.input.declarations import Declarations
 from kato_form.input.expressions import expression_system, parameter_names
 from kato_form.input.grammar import parse
+from kato_form.input.operator_matrices import plain_if_alone
 from kato_form.input.parameters import Parameters
 from kato_form.operators import Series
 from kato_form.systems.system import System
@@ -22,7 +24,12 @@ def entries(system: System) -> dict[int, str]:
     return {order: f"H{order}" for order, operator in enumerate(whole) if order and operator}
 
 
-def unread_term_warnings(system: System) -> list[str]:
+def input_warnings(system: System) -> list[str]:
+    found: Any = system.source.get("warnings", [])
+    return [*found, *_unread_terms(system)]
+
+
+def _unread_terms(system: System) -> list[str]:
     order = system.hamiltonian.order
     late = sorted(item for item in entries(system).items() if item[0] > order)
     if not late or not order:
@@ -51,9 +58,13 @@ def expanded_further(system: System, order: int) -> System:
     elif isinstance(text, str):
         values = Parameters(source.get("parameters", {}), system)
         tree = parse(text, "the Hamiltonian")
-        read = expression_system(system.name, tree, order, values, system.mechanics)
+        read = expression_system(
+            system.name, tree, order, values, system.mechanics, Declarations.recorded(source)
+        )
         later = {name: parse_coefficient(value) for name, value in source.get("set", {}).items()}
-        further = System(system.name, read.hamiltonian.subs(later), source=read.source)
+        further = System(
+            system.name, plain_if_alone(read.hamiltonian).subs(later), source=read.source
+        )
     else:
         raise InputError("the file does not record the input past its own order")
     if unset := sorted(further.hamiltonian.parameters - system.hamiltonian.parameters):

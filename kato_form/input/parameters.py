@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.constants import conjugated_names, free_parameter, scalar_value
 from kato_form.input.conversion import is_sympy, to_tree
+from kato_form.input.declarations import Declarations
 from kato_form.input.limits import MAX_NESTING
-from kato_form.input.names import CONSTANTS, is_operator_name
+from kato_form.input.oscillator_names import CONSTANTS, is_operator_name
 from kato_form.input.tokens import plain_name
 from kato_form.input.tree import Node
 from kato_form.operators import AnyOperator, Scalar, Series
@@ -32,11 +34,18 @@ class Parameters:
     to be positive. A name keeps the kind that it is first read with, so `declare` comes first.
     """
 
-    def __init__(self, given: Mapping[str, object], system: System | None = None) -> None:
+    def __init__(
+        self, given: Mapping[str, object], system: System | None = None, small: Collection[str] = ()
+    ) -> None:
         self._trees = {
             plain_name(str(name).strip()): to_tree(value, f"the value of {name}")
             for name, value in given.items()
         }
+        if system is not None:
+            small = Declarations.recorded(system.source).small
+        # With small parameters of the user's own, alpha is a name like any other.
+        self.has_small = bool(small)
+        self._constants = tuple(x for x in CONSTANTS if x != "alpha" or not small)
         self._values: dict[str, Scalar] = {}
         self.seen: set[str] = set()
         self.positive: set[Scalar] = set()
@@ -45,10 +54,12 @@ class Parameters:
         # SymPy's symbols with no assumptions, of which a conjugate was asked.
         self._conjugated: set[str] = set()
         self.remarks: list[str] = []
+        self.warnings: list[str] = []
         self._mentioned = {name for tree in self._trees.values() for name in tree.names()}
         for name in self._trees:
-            if name in _RESERVED:
+            if name in _RESERVED and name in self._constants:
                 raise InputError(_RESERVED[name])
+        self.inline = self._take_inline(small)
         if system is not None:
             self.complex = {*system.complex_parameters, *system.complex_in_terms}
             symbols: Any = system.source.get("symbols", ())
@@ -77,12 +88,12 @@ class Parameters:
         names: list[Node] = []
         for tree in trees:
             names += [node for node in tree.walk() if node.kind == "name"]
-            for name, node in conjugated_names(tree).items():
+            for name, node in conjugated_names(tree, self._constants).items():
                 self._make_complex(name, node.error)
             for dagger in (node for node in tree.walk() if node.kind == "dagger"):
                 self._conjugated |= {x.value for x in dagger.walk() if x.domain == "unstated"}
         symbols: dict[str, object] = {}
-        for node in (node for node in names if node.value not in CONSTANTS):
+        for node in (node for node in names if node.value not in self._constants):
             if node.domain == "complex":
                 self._make_complex(node.value, node.error)
             symbol = node.place.text
@@ -124,13 +135,42 @@ class Parameters:
 
     def check_all_used(self) -> None:
         known = self.seen | self._mentioned
-        for name in self.values:
+        for name in [*self.values, *self.inline]:
             if name not in known and name != "hbar":
                 hint = suggestion(name, known - {"I", "pi"}, "Its parameters are")
                 raise InputError(f"{name} is given a value, but the system has no {name}.{hint}")
 
     def record(self) -> dict[str, str]:
-        return {name: str(value) for name, value in self.values.items()}
+        texts = {name: str(tree.place.text) for name, tree in self.inline.items()}
+        return texts | {name: str(value) for name, value in self.values.items()}
+
+    def inlined(self, tree: Node) -> Node:
+        self.seen |= tree.names().keys() & self.inline.keys()
+        return tree.with_trees(self.inline)
+
+    def _take_inline(self, small: Collection[str]) -> dict[str, Node]:
+        """Values that stand in the expression as written: those with a number operator, and those
+        that must carry the order of a small parameter."""
+
+        @cache
+        def is_inline(name: str, depth: int = 0) -> bool:
+            if depth > MAX_NESTING:
+                return False  # It depends on itself, which is reported when it is worked out.
+            nodes = (
+                list(self._trees[name].walk()) if name in self._trees and name not in small else []
+            )
+            inner = {node.value for node in nodes if node.kind == "name"}
+            return any(node.kind == "quanta" for node in nodes) or any(
+                x in small or is_inline(x, depth + 1) for x in inner
+            )
+
+        inline = {name: self._trees[name] for name in self._trees if is_inline(name)}
+        try:
+            TopologicalSorter({name: tree.names() for name, tree in inline.items()}).prepare()
+        except CycleError as error:
+            raise InputError(f"the value of {error.args[1][0]} depends on itself") from None
+        self._trees = {name: tree for name, tree in self._trees.items() if name not in inline}
+        return inline
 
     def _make_complex(self, name: str, error: Callable[[str], InputError]) -> None:
         if name in self._real:
@@ -142,16 +182,21 @@ class Parameters:
 
     def _lookup(self, node: Node, values: Mapping[str, Scalar]) -> Scalar:
         name = node.value
+        if node.kind not in ("name", "boson"):
+            return free_parameter(node)
         self.seen.add(name)
         if node.domain == "operator":
-            raise node.error(f"{name} does not commute, but would be read as a parameter here")
+            raise node.error(
+                f"{name} does not commute, but is no operator's name here: use q, p, a, ad, or "
+                "declare its mode"
+            )
         if name not in self.complex:
             self._real.add(name)
         elif node.domain == "real":
             raise node.error(f"{name} is declared real here, but is complex in the system")
         if node.kind == "name" and name in values:
             return values[name]
-        return free_parameter(node, self.complex)
+        return free_parameter(node, self.complex, {*self._constants} - {"I", "pi"})
 
     def _resolve(self, name: str, chain: tuple[str, ...]) -> None:
         if name in self._values:

@@ -45,6 +45,8 @@ class Multiplier:
     def check_power(self, base: Coefficients, exponent: int) -> None:
         """Refuse base**exponent before any work, if it would pass a limit."""
         degree = max(map(self.space.degree, base)) * exponent
+        if any(self.space[k].size for term in base for k, _ in term.factors):
+            return  # A finite mode's powers fold back, so the products are counted as they come.
         _check_degree(degree)
         left, right = zip(*map(self.space.powers, base), strict=True)
         highest = [list(map(max, zip(*side, strict=True))) for side in (left, right)]

@@ -8,17 +8,16 @@ from fractions import Fraction
 from functools import reduce
 from itertools import combinations
 from math import ceil
-from typing import cast
 
 from kato_form.errors import InputError
 from kato_form.input.constants import rational_exponent, scalar_value
 from kato_form.input.expansion import Arithmetic, Expansion, Exponent, TooShallowError, total
 from kato_form.input.limits import MAX_ORDER
-from kato_form.input.names import Generator, Naming
+from kato_form.input.naming import Naming
+from kato_form.input.oscillator_names import Generator
 from kato_form.input.parameters import Parameters
 from kato_form.input.polynomials import Multiplier
 from kato_form.input.tree import Node, PlacedError
-from kato_form.modes.boson import Boson
 from kato_form.modes.space import Term
 from kato_form.operators import I, Scalar
 from kato_form.operators.operator import Coefficients, collected
@@ -48,7 +47,9 @@ class Reader:
     by_degree: bool = False
     named: Mapping[str, Expansion] = field(default_factory=dict)
     dropped_quantum_terms: bool = False
-    _leaves: dict[tuple[str, str], Expansion] = field(default_factory=dict)
+    # The terms before an h.c. that were Hermitian already.
+    left_single: dict[str, None] = field(default_factory=dict)
+    _leaves: dict[tuple[str, object], Expansion] = field(default_factory=dict)
 
     def orders(self, tree: Node, order: int) -> Orders:
         """Every term below α**(order + 1)."""
@@ -79,6 +80,11 @@ class Reader:
         for exponent, part in sorted(orders.items()):
             if fault := self._fault(exponent, part):
                 raise self.culprit(tree, exponent, fault[0]).error(fault[1])
+            odd = (x for x in part if len(self.multiplier.space.odd_modes(x.factors)) % 2)
+            if hermitian and (term := next(odd, None)):
+                raise self.culprit(tree, exponent, term).error(
+                    "this term has an odd number of fermion operators, which no Hamiltonian has"
+                )
             if hermitian and (defect := self._skew_part(part)):
                 term = max(defect, key=self.multiplier.space.degree)
                 hint = " (the imaginary unit is I)" * ("i" in self.parameters.seen)
@@ -94,21 +100,18 @@ class Reader:
         """For each order at which a written term first enters, the text of one such term."""
         found: dict[Fraction, str] = {}
         for order, node in self._entries(tree).items():
-            text = node.place.text
-            shown = text[node.place.start : node.place.end] if isinstance(text, str) else str(text)
-            found[order - 2 * self.by_degree] = " ".join(shown.split())[:60]
+            found[order - 2 * self.by_degree] = _shown(node)
         return {str(ceil(order)): found[order] for order in sorted(found) if order > 0}
 
     def _entries(self, node: Node) -> dict[Fraction, Node]:
         """The powers of α in a tree, with a function cut after the square of its argument."""
-        if not node.children:
-            if node.kind == "number" or self.naming.generator(node) or node.value == "alpha":
-                counts = node.value == "alpha" or (self.by_degree and node.kind != "number")
-                return {Fraction(counts): node} if node.kind != "number" or node.value else {}
-            return {Fraction(0): node} if self.parameters.values.get(node.value, 1) else {}
+        if not node.children or node.kind == "quanta":
+            values = self.parameters.values
+            value = node.value if node.kind == "number" else values.get(node.value, 1)
+            return {Fraction(self._order_of(node)): node} if value else {}
         operands = node.children[:1] if node.kind == "power" else node.children
         parts = [self._entries(child) for child in operands]
-        if node.kind == "sum":
+        if node.kind in ("sum", "plus_adjoint"):
             return {order: term for part in reversed(parts) for order, term in part.items()}
         first, orders = parts[0], {Fraction(0)}
         if node.kind in ("power", "inverse", "call"):
@@ -166,7 +169,7 @@ class Reader:
         return collected([*part.items(), *((term, -value) for term, value in adjoint.items())])
 
     def _excess_hbar(self, term: Term) -> int:
-        modes = cast(Sequence[Boson], self.multiplier.space)
+        modes = self.multiplier.space
         return term.half_hbar - sum(modes[k].classical_half_hbar(e) for k, e in term.factors)
 
     def _limit(self, orders: Orders) -> Orders:
@@ -182,8 +185,8 @@ class Reader:
     def _value(self, node: Node, arithmetic: Arithmetic) -> Expansion:
         if node.kind == "number":
             return arithmetic.term(node.value)
-        if not node.children:
-            key = node.kind, node.value
+        if not node.children or node.kind == "quanta":
+            key = node.kind, node.children[0].value if node.children else node.value
             if key not in self._leaves:
                 self._leaves[key] = self._leaf(node, arithmetic)
             return self._leaves[key]
@@ -200,6 +203,13 @@ class Reader:
         match node.kind:
             case "sum":
                 return total(values)
+            case "plus_adjoint":
+                images = list(map(arithmetic.adjoint, values))
+                if node.value < 0:
+                    return total([*values, *(image.negated() for image in images)])
+                pairs = list(zip(node.children, values, images, strict=True))
+                self.left_single |= {_shown(x): None for x, y, z in pairs if y.terms and y == z}
+                return total([*values, *(image for _, value, image in pairs if image != value)])
             case "product":
                 if node.value and self.multiplier.mechanics.product_depth:
                     self._check_order_is_known(node)
@@ -218,7 +228,8 @@ class Reader:
                     raise InputError(f"{inner.value} is a parameter: write conj({inner.value})")
                 if typed and inner.value in self.parameters.seen - {"I"}:
                     raise InputError(
-                        f"{inner.value} is a real parameter: ladder operators are a, or a1, a2, ..."
+                        f"{inner.value} is a real parameter here, and has no dagger. For a complex "
+                        f"one, write conj({inner.value})"
                     )
                 return arithmetic.adjoint(first)
             case "conjugate":
@@ -234,31 +245,49 @@ class Reader:
 
     def _exponent(self, node: Node) -> Fraction:
         def lookup(name: Node) -> Scalar:
-            if self.naming.generator(name) or name.value == "alpha":
-                raise name.error(f"{name.value} cannot stand in an exponent: write exp(...)")
+            if self.naming.generator(name) or self._order_of(name):
+                raise name.error(f"{_shown(name)} cannot stand in an exponent: write exp(...)")
             return self.parameters(name)
 
         return rational_exponent(node, scalar_value(node, lookup))
 
+    @property
+    def smallness(self) -> str:
+        """How a term is made part of the perturbation."""
+        small = next(iter(self.naming.declarations.small), None)
+        return "a small factor, named by --small" if small else "a factor alpha"
+
+    def _order_of(self, node: Node) -> int:
+        """The power of α that a name or an operator brings."""
+        if generator := self.naming.generator(node):
+            is_single = generator.letter in ("q", "p", "a", "ad")
+            return self.by_degree * (1 if is_single else 2)
+        small = self.naming.declarations.small or {"alpha": 1}
+        return small.get(node.value, 0) if node.kind == "name" else 0
+
     def _leaf(self, node: Node, arithmetic: Arithmetic) -> Expansion:
+        order = self._order_of(node)
         if generator := self.naming.generator(node):
             if node.domain == "complex" and not generator.is_ladder:
                 raise node.error(f"{node.value} is a Hermitian operator, and cannot be complex")
-            return Expansion({int(self.by_degree): self._generator(generator)})
+            with node.blamed():
+                return Expansion({order: self._generator(generator, node)})
         if node.value in self.named:
             return self.named[node.value]
-        if node.value == "alpha":
-            return arithmetic.term(Scalar(1), exponent=1)
         if node.value == "hbar":
             return arithmetic.term(Scalar(1), self.multiplier.term(2))
-        return arithmetic.term(self.parameters(node))
+        is_counter = node.value == "alpha" and not self.naming.declarations.small
+        return arithmetic.term(Scalar(1) if is_counter else self.parameters(node), exponent=order)
 
-    def _generator(self, generator: Generator) -> Coefficients:
+    def _generator(self, generator: Generator, node: Node) -> Coefficients:
         letter, mode = generator
+        if letter not in ("q", "p"):
+            own = self.multiplier.space[mode]
+            found = dict(own.entry(*node.value[1:])) if letter == "entry" else own.operator(letter)
+            return {Term(0, ((mode, e),) if e else ()): Scalar(v) for e, v in found.items()}
         term, left, right = self.multiplier.term, (mode, (1, 0)), (mode, (0, 1))
-        if generator.is_ladder or not self.ladder[mode]:
-            own = term(2 * (letter == "p"), left if letter in ("q", "ad") else right)
-            return {own: -I if letter == "p" else Scalar(1)}
+        if not self.ladder[mode]:
+            return {term(0, left): Scalar(1)} if letter == "q" else {term(2, right): -I}
         scale = self.scales[mode] if letter == "q" else 1 / self.scales[mode]
         size = (scale / 2) ** Fraction(1, 2)
         up, down = (size, size) if letter == "q" else (I * size, -I * size)
@@ -269,7 +298,8 @@ class Reader:
         used = [self.naming.used(factor) for factor in product.children]
         for j, k in combinations(range(len(used)), 2):
             if (j in product.value or k in product.value) and any(
-                one.mode == other.mode and (one != other or _has_dagger(product, j, k))
+                (one.mode == other.mode or {one.mode, other.mode} <= self.naming.space.fermions)
+                and (one != other or _has_dagger(product, j, k))
                 for one in used[j]
                 for other in used[k]
             ):
@@ -286,6 +316,12 @@ LINEAR_TERM = (
 )
 
 
+def _shown(node: Node) -> str:
+    text = node.place.text
+    whole = text[node.place.start : node.place.end] if isinstance(text, str) else str(text)
+    return " ".join(whole.split())[:60]
+
+
 def _has_dagger(product: Node, *factors: int) -> bool:
     return any(node.kind == "dagger" for k in factors for node in product.children[k].walk())
 
@@ -294,6 +330,8 @@ def _summands(node: Node) -> Iterator[tuple[Node, Node]]:
     """Each summand of the outermost sum, alone and with the factors that stand around that sum."""
     if node.kind == "sum":
         yield from ((child, child) for child in node.children)
+    elif node.kind == "plus_adjoint" and len(node.children) > 1:
+        yield from ((child, replace(node, children=(child,))) for child in node.children)
     elif node.kind in ("negative", "product"):
         options = [(k, list(_summands(child))) for k, child in enumerate(node.children)]
         if len(sums := [(k, found) for k, found in options if found]) == 1:

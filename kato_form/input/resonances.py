@@ -4,12 +4,29 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import pairwise, product
+from math import lcm
+from typing import Any, cast
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_coefficient, scalar_value
+from kato_form.input.declarations import place_of
+from kato_form.input.grammar import parse
 from kato_form.input.limits import MAX_DEGREE
+from kato_form.input.naming import MATRIX_MODE
+from kato_form.input.tree import Node
+from kato_form.modes.mode import Element
+from kato_form.modes.space import ALL, Space, Term
+from kato_form.operators import Scalar
 from kato_form.scalars.lattice import Vector
+from kato_form.scalars.numerics import is_never_positive
 from kato_form.systems.partition import spelled
+from kato_form.systems.system import System
+
+# How often each mode, or one transition of it, takes part.
+Counts = dict[tuple[int, Element], Fraction]
 
 
 def integers(value: object, what: str, example: str) -> Vector:
@@ -25,16 +42,112 @@ def integers(value: object, what: str, example: str) -> Vector:
     raise InputError(f"{what} must be whole numbers, as in {example}, not {str(value)[:60]!r}")
 
 
-def declared_resonances(given: Iterable[object] | str) -> tuple[Vector, ...]:
-    """Each resonance once. A flat list of numbers is one resonance."""
+def declared_resonances(given: Iterable[object] | str, system: System) -> Iterator[Vector]:
+    """The shifts of resonances such as 1,-2 or "a=2*b". A flat list of numbers is one of them."""
     items: list[object] = [given] if isinstance(given, str) else list(given)
     if items and all(isinstance(item, numbers.Number) for item in items):
         items = [items]
-    found: list[Vector] = []
+    if items and system.partition.joined_by == "blocks":
+        raise InputError("resonances are for modes: for a matrix, give blocks")
     for item in items:
-        shift = integers(item, "a resonance", "1,-2")
-        if max(map(abs, shift), default=0) > MAX_DEGREE:
-            raise InputError(f"the resonance {spelled(shift)} passes the limit of {MAX_DEGREE}")
+        is_named = isinstance(item, str) and "=" in item
+        for counts in _equations(str(item), system) if is_named else [_numbered(item, system)]:
+            yield from _shifts(counts, system.space, str(item)[:60])
+
+
+def block_resonances(space: Space, labels: Vector) -> list[str]:
+    """What keeps the rows with one label together, in a matrix that holds operators."""
+    size = space[space.names.index(MATRIX_MODE)].size
+    if len(labels) != size:
+        raise InputError(
+            f"blocks needs one label for each of the {size} rows, but has {len(labels)}"
+        )
+    pairs = ((row, labels.index(label)) for row, label in enumerate(labels))
+    return [f"{MATRIX_MODE}[{row},{first}]=0" for row, first in pairs if row != first]
+
+
+def once(shifts: Iterable[Vector]) -> tuple[Vector, ...]:
+    found: list[Vector] = []
+    for shift in shifts:
         if shift not in found and tuple(-n for n in shift) not in found:
             found.append(shift)
     return tuple(found)
+
+
+def _numbered(item: object, system: System) -> Counts:
+    shift, space = integers(item, "a resonance", '1,-2; or names, as in "a=2*b"'), system.space
+    if len(shift) != len(space):
+        raise InputError(
+            f"the resonance {spelled(shift)} needs one number for each mode, and the system has "
+            f"{len(space)}"
+        )
+    frequencies = (system.frequencies[k] for k in space.first_slots)
+    signed = [-n if is_never_positive(w) else n for n, w in zip(shift, frequencies, strict=True)]
+    if not min(signed) < 0 < max(signed) and not min(shift) < 0 < max(shift):
+        raise InputError(
+            f"{spelled(shift)} is no resonance: it needs numbers of both signs, as in 1,-2 "
+            "for w1 close to 2*w2"
+        )
+    return {(k, ()): Fraction(n) for k, n in enumerate(shift)}
+
+
+def _equations(text: str, system: System) -> Iterator[Counts]:
+    """a=b=c is two resonances."""
+    sides = [parse(side, f"the resonance {text[:60]}") for side in text.strip("'\" ").split("=")]
+    keys: dict[Scalar, tuple[int, Element]] = {}
+
+    def lookup(node: Node) -> Scalar:
+        parts: Any = node.value if node.kind == "entry" else [str(node.value)]
+        name, *entry = parts
+        symbol = Scalar.parameter(f"mode {(key := (_place(node, name, system), tuple(entry)))}")
+        keys[symbol] = key
+        return symbol
+
+    for left, right in pairwise(sides):
+        gap = scalar_value(left, lookup) - scalar_value(right, lookup)
+        ones = dict.fromkeys(gap.parameters, 1)
+        shares = {x: gap.subs(ones | dict.fromkeys(x.parameters, 2)) - gap.subs(ones) for x in keys}
+        if Scalar.sum(x * n for x, n in shares.items()) != gap or not all(
+            n.is_rational for n in shares.values()
+        ):
+            raise InputError(f'the resonance {text[:60]} must equate sums of modes, as in "a=2*b"')
+        yield {keys[x]: share.as_fraction() for x, share in shares.items()}
+
+
+def _place(node: Node, name: str, system: System) -> int:
+    """A mode goes by its name, by the parameter that is its frequency, or as w1, w2, …"""
+    space, source = system.space, cast(Any, system.source)
+    if (place := place_of(space, name)) is not None:
+        return place
+    if name in source.get("symbols", ()):
+        value = parse_coefficient(source.get("parameters", {}).get(name, name))
+        own = [k for k, j in enumerate(space.first_slots) if system.frequencies[j] == value]
+        if len(own) == 1:
+            return own[0]
+    match = re.fullmatch(r"(?:w|ω|omega)_?([0-9]{1,3})", name)
+    if (
+        match
+        and 0 < int(match[1]) <= len(space)
+        and not (space[0].name and name in source.get("symbols", ()))
+    ):
+        return int(match[1]) - 1
+    raise node.error(f"{name} is no mode: the modes are {', '.join(space.names[:20])}")
+
+
+def _shifts(counts: Counts, space: Space, text: str) -> Iterator[Vector]:
+    """A mode with several levels takes part by each step from one level to the next."""
+    scale = lcm(*(count.denominator for count in counts.values()))
+    options = []
+    for (k, entry), count in counts.items():
+        if max(entry, default=0) >= (space[k].size or ALL):
+            raise InputError(f"the resonance {text}: {space.names[k]} has no level {max(entry)}")
+        steps = [entry] if entry else [(n + 1, n) for n in range(space[k].slots)]
+        shifts = (space.shift(Term(0, ((k, step),))) for step in steps if count)
+        options += [[[int(count * scale) * n for n in shift] for shift in shifts]] if count else []
+    for chosen in product(*options):
+        shift = tuple(map(sum, zip(*chosen, strict=True)))
+        if not any(shift):
+            raise InputError(f"the resonance {text} has the same on both sides")
+        if max(map(abs, shift)) > MAX_DEGREE:
+            raise InputError(f"the resonance {spelled(shift)} passes the limit of {MAX_DEGREE}")
+        yield shift

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.conversion import to_tree
+from kato_form.input.declarations import Declarations
 from kato_form.input.expressions import expression_system
 from kato_form.input.grammar import parse
 from kato_form.input.matrices import matrix_system
@@ -28,6 +29,10 @@ class Options(NamedTuple):
     parameters: Mapping[str, object]
     mechanics: Mechanics
     coriolis: bool
+    declarations: Declarations
+
+    def values(self) -> Parameters:
+        return Parameters(self.parameters, small=self.declarations.small)
 
 
 class Reading(NamedTuple):
@@ -41,6 +46,8 @@ class Reading(NamedTuple):
 def read_source(source: object, kind: str, options: Options) -> Reading:
     if kind not in _READERS:
         raise InputError(f"unknown kind of input {kind!r}: use system, hamiltonian or force-field")
+    if options.declarations and kind in ("force-field", "ready"):
+        raise InputError("the modes and the orders of this input are fixed: declare none")
     return _READERS[kind](source, options)
 
 
@@ -50,16 +57,22 @@ def _recorded(system: System, **record: object) -> System:
 
 def _expression(source: Any, options: Options) -> Reading:
     if hasattr(source, "shape"):
-        raise InputError("one matrix is not enough: give H0 and the perturbation, as (H0, H1)")
-    values = Parameters(options.parameters)
+        return _matrices([source], options)
+    values = options.values()
     tree = to_tree(source, "the Hamiltonian")
-    system = expression_system("custom", tree, options.order, values, options.mechanics)
+    system = expression_system(
+        "custom", tree, options.order, values, options.mechanics, options.declarations
+    )
     return Reading(_recorded(system, hamiltonian=str(source)), values, {})
 
 
 def _matrices(source: Any, options: Options) -> Reading:
-    values = Parameters(options.parameters)
-    return Reading(matrix_system("matrix", list(source), options.order, values), values, {})
+    values = options.values()
+    return Reading(
+        matrix_system("matrix", list(source), options.order, values, options.declarations),
+        values,
+        {},
+    )
 
 
 def _system_file(source: Any, options: Options) -> Reading:
@@ -67,10 +80,18 @@ def _system_file(source: Any, options: Options) -> Reading:
     table = read_system_file(path)
     name = table.get("name", path.stem)
     where = f"{name if path in built_in_systems().values() else path}: "
-    values = Parameters({**table.get("parameters", {}), **options.parameters})
+    try:
+        declared = Declarations.read(*map(table.get, ("modes", "small", "symbols")))
+    except InputError as error:
+        raise InputError(f"{where}{error}") from None
+    options = options._replace(
+        parameters={**table.get("parameters", {}), **options.parameters},
+        declarations=declared | options.declarations,
+    )
+    values = options.values()
     if matrix := table.get("matrix"):
         orders = [matrix["energies"], matrix["perturbation"], *matrix.get("higher_orders", [])]
-        system = matrix_system(name, orders, options.order, values, where)
+        system = matrix_system(name, orders, options.order, values, options.declarations, where)
         table.setdefault("blocks", matrix.get("blocks"))
     else:
         text, notes = table["hamiltonian"], []
@@ -82,7 +103,9 @@ def _system_file(source: Any, options: Options) -> Reading:
             if options.coriolis:
                 text = f"{text.rstrip()}\n+ {table['coriolis']}"
                 tree = Node("sum", tree.place, (tree, term))
-        system = expression_system(name, tree, options.order, values, options.mechanics)
+        system = expression_system(
+            name, tree, options.order, values, options.mechanics, options.declarations
+        )
         system = replace(_recorded(system, hamiltonian=text), notes=(*system.notes, *notes))
     return Reading(replace(system, unit=table.get("unit", "")), values, table)
 
@@ -140,11 +163,6 @@ def _ready(system: Any, options: Options) -> Reading:
         uniqueness=None if system.uniqueness is None else cut(system.uniqueness),
         source={**system.source, **record},
     )
-    if options.parameters:
-        try:
-            ready.partition.check_frequencies()
-        except InputError as error:
-            raise InputError(f"with these parameter values, {error}") from None
     return Reading(ready, values, {})
 
 

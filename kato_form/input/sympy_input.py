@@ -10,17 +10,21 @@ from sympy.physics import units
 from sympy.physics.quantum import AntiCommutator, Commutator, Dagger, HermitianOperator, Operator
 from sympy.physics.quantum.boson import BosonOp
 from sympy.physics.quantum.constants import HBar
+from sympy.physics.quantum.fermion import FermionOp
+from sympy.physics.quantum.pauli import SigmaMinus, SigmaPlus, SigmaX, SigmaY, SigmaZ
 
 from kato_form.input.functions import FUNCTIONS
 from kato_form.input.grammar import exact_decimal
 from kato_form.input.limits import MAX_NESTING
-from kato_form.input.names import is_ladder_name, is_operator_name
+from kato_form.input.oscillator_names import is_ladder_name
 from kato_form.input.tokens import plain_name
 from kato_form.input.tree import Domain, Node, Place
+from kato_form.modes.spin import Qubit
 from kato_form.operators import I, Scalar
 
 # Classes are matched exactly: a subclass, such as sho1d's NumberOp, means something of its own.
 _SYMBOLS = (sympy.Symbol, Operator, HermitianOperator)
+_PAULI = {SigmaX: "x", SigmaY: "y", SigmaZ: "z", SigmaPlus: "p", SigmaMinus: "m"}
 _ADJOINTS = (sympy.adjoint, sympy.conjugate, Dagger)
 # A symbol with only these can be positive, as a root needs, or is simply complex.
 _ASSUMPTIONS = {
@@ -54,8 +58,8 @@ def sympy_tree(expression: Any, label: str, depth: int = 0) -> Node:
     called = name in FUNCTIONS and type(expression) is getattr(sympy, name)
     if not adjoint and isinstance(expression, Operator | sympy.Symbol):
         raise place.error(
-            f"SymPy's {name} cannot be used: write operators with BosonOp and Dagger, and "
-            "parameters with Symbol"
+            f"SymPy's {name} cannot be used: write operators with BosonOp, FermionOp, Pauli's "
+            "SigmaX to SigmaMinus and Dagger, and parameters with Symbol"
         )
     if not (type(expression) in (sympy.Add, sympy.Mul, sympy.Pow) or adjoint or called):
         raise place.error(
@@ -79,6 +83,18 @@ def _leaf(expression: Any, place: Place) -> Node | None:
     if type(expression) is BosonOp:
         boson = Node("boson", place, value=plain_name(str(expression.name)))
         return boson if expression.is_annihilation else Node("dagger", place, (boson,))
+    if type(expression) is FermionOp:
+        name = _checked_name(str(expression.name), place)
+        own = place._replace(text=FermionOp(expression.name))
+        fermion = Node("name", own, (), name, "operator", (name, "fermion"))
+        return fermion if expression.is_annihilation else Node("dagger", place, (fermion,))
+    if type(expression) in _PAULI:
+        label = str(expression.name) if expression.use_name else ""
+        qubit = Qubit(
+            name=_checked_name(f"s{label}" if label[:1] in "0123456789" else label, place)
+        )
+        name = _PAULI[type(expression)].join(qubit.stem_and_suffix)
+        return Node("name", place, (), name, "operator", (qubit.name, "qubit"))
     if isinstance(expression, HBar) or expression == units.hbar:
         return Node("name", place, value="hbar")
     if type(expression) in _SYMBOLS and len(expression.args) <= 1:
@@ -97,17 +113,18 @@ def _leaf(expression: Any, place: Place) -> Node | None:
     return None
 
 
-def _symbol(expression: Any, place: Place) -> Node:
-    spelled = expression.name if expression.is_Symbol else str(expression.args[0])
+def _checked_name(spelled: str, place: Place) -> str:
     # Names written for LaTeX, such as \omega_{1}.
     name = plain_name(spelled.translate(dict.fromkeys(map(ord, "\\{}"))))
     if not name.isidentifier() or name in (*FUNCTIONS, "sqrt", "ln", "Dagger", "I", "pi"):
         raise place.error(f"{spelled!r} cannot be the name of a symbol: rename it")
-    if not expression.is_commutative and not is_operator_name(name):
-        raise place.error(
-            f"{name} does not commute, but is no operator's name: use q, p, a, ad, "
-            "or q1, p1, a1, ad1, ..."
-        )
+    return name
+
+
+def _symbol(expression: Any, place: Place) -> Node:
+    name = _checked_name(
+        expression.name if expression.is_Symbol else str(expression.args[0]), place
+    )
     if type(expression) is HermitianOperator and is_ladder_name(name):
         raise place.error(f"{name} names a ladder operator, so it cannot be a HermitianOperator")
     domain = _domain(expression, place) if expression.is_Symbol else "operator"

@@ -24,6 +24,9 @@ _KEYS: dict[str, type | tuple[type, ...]] = {
     "uniqueness": (str, list),
     "resonances": list,
     "blocks": list,
+    "small": (str, list, dict),
+    "symbols": (str, list),
+    "modes": dict,
     "parameters": dict,
     "observables": dict,
     "integrals": dict,
@@ -80,7 +83,7 @@ def read_system_file(path: Path) -> dict[str, Any]:
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError(f"{path} holds too long a number, or too deep a list") from None
     _check_keys(path, table, _KEYS, "")
-    for section in ("parameters", "observables", "integrals"):
+    for section in ("modes", "parameters", "observables", "integrals"):
         _check_not_misplaced(path, table.get(section, {}), section)
     if ("hamiltonian" in table) == ("matrix" in table):
         raise InputError(f'{path} needs either hamiltonian = "..." or a [matrix] table')
@@ -119,8 +122,8 @@ def _check_keys(
 
 
 def _check_not_misplaced(path: Path, table: Mapping[str, Any], section: str) -> None:
-    for key in ("hamiltonian", "resonances", "blocks", "uniqueness"):
-        if key in table and (section == "parameters" or key != "hamiltonian"):
+    for key in ("hamiltonian", "resonances", "blocks", "uniqueness", "small"):
+        if key in table and (section in ("modes", "parameters") or key != "hamiltonian"):
             raise InputError(
                 f"{path}: {key} stands in [{section}]. Move it above the first [table]"
             )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from kato_form.errors import InputError
@@ -63,6 +63,8 @@ class Node:
     children: tuple[Node, ...] = ()
     value: Any = None
     domain: Domain = ""
+    # For SymPy's fermions and Pauli operators: the name and the kind of their mode.
+    mode: tuple[str, ...] = ()
 
     def walk(self) -> Iterator[Node]:
         """This node and all below it, in the order written."""
@@ -80,11 +82,19 @@ class Node:
                 found.setdefault(node.value, node)
         return found
 
+    def with_trees(self, trees: Mapping[str, Node]) -> Node:
+        """With these names replaced, again and again."""
+        if self.kind == "name" and self.value in trees:
+            return trees[self.value].with_trees(trees)
+        if self.kind == "quanta" or not trees:
+            return self
+        return replace(self, children=tuple(child.with_trees(trees) for child in self.children))
+
     def spelled(self, bosons: tuple[str, ...] = ()) -> str:
         """Text that reads as this tree. SymPy's `bosons` become a1, a2, …"""
         parts = [f"({child.spelled(bosons)})" for child in self.children]
         if self.kind == "boson":
-            return f"a{bosons.index(self.value) + 1}"
+            return f"a{bosons.index(self.value) + 1}" if bosons else str(self.value)
         if self.kind == "name":
             return self._with_hat(self.value)
         if self.kind == "entry":

@@ -13,7 +13,7 @@ from flint import fmpq, fmpz_poly
 from kato_form.errors import InputError
 from kato_form.input.limits import MAX_WICK_TERMS
 from kato_form.input.polynomials import Multiplier
-from kato_form.modes.boson import Boson, contractions
+from kato_form.modes.boson import contractions
 from kato_form.modes.coordinate import Coordinate
 from kato_form.modes.mechanics import Mechanics
 from kato_form.modes.mode import Element
@@ -22,13 +22,19 @@ from kato_form.operators import AnyOperator, Operator, Scalar
 from kato_form.operators.operator import Coefficients
 
 
-def multiplier_for(ladder: Sequence[bool], has_hbar: bool, mechanics: Mechanics) -> Multiplier:
-    """For oscillators that are written in a and a†, or else in q and p."""
-    return Multiplier(Space(Boson() if x else Coordinate() for x in ladder), has_hbar, mechanics)
+def multiplier_for(
+    space: Space, ladder: Sequence[bool], has_hbar: bool, mechanics: Mechanics
+) -> Multiplier:
+    """The oscillators that are not written with `ladder` operators are multiplied in q and p."""
+    modes = (x if own else Coordinate(name=x.name) for x, own in zip(space, ladder, strict=True))
+    return Multiplier(Space(modes), has_hbar, mechanics)
 
 
 def wick_ordered(
-    polynomials: Sequence[Coefficients], multiplier: Multiplier, scales: Mapping[int, Scalar]
+    polynomials: Sequence[Coefficients],
+    multiplier: Multiplier,
+    space: Space,
+    scales: Mapping[int, Scalar],
 ) -> list[AnyOperator]:
     """Put q = sqrt(scale·ħ/2)(a + a†) and d = (a − a†)/sqrt(2 scale ħ) in the modes with scales."""
     depth = multiplier.mechanics.product_depth
@@ -46,7 +52,6 @@ def wick_ordered(
     def stretch(mode: int | None, excess: int) -> Scalar:
         return (Scalar(2) if mode is None else scales[mode]) ** Fraction(excess, 2)
 
-    space = Space(Boson() if k in scales else mode for k, mode in enumerate(multiplier.space))
     operators = []
     for polynomial in polynomials:
         sums: dict[Term, dict[Any, Any]] = {}

@@ -10,7 +10,7 @@ from typing import Any
 from kato_form.errors import InputError
 from kato_form.operators import Series
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
-from kato_form.results.storage import system_from_json, system_to_json
+from kato_form.results.storage import needs_second_format, system_from_json, system_to_json
 from kato_form.systems.system import System
 
 
@@ -20,15 +20,15 @@ class Job:
     request: Request
 
     def to_json(self) -> dict[str, Any]:
-        # Versions without complex parameters find no "system", and stop rather than misread it.
-        key = "complex_system" if self.system.complex_in_terms else "system"
+        # Versions that know format 1 alone find no "system", and stop rather than misread it.
+        key = "system_2" if needs_second_format(self.system) else "system"
         return {"request": dataclasses.asdict(self.request), key: system_to_json(self.system)}
 
     @classmethod
     def from_json(cls, data: Any) -> Job:
         try:
             request = Request(**data["request"])
-            system = system_from_json(data.get("complex_system") or data["system"])
+            system = system_from_json(data.get("system_2") or data["system"])
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"the description of the job is damaged: {error}") from None
         known = request.method in METHODS and request.algorithm in ALGORITHMS

@@ -25,9 +25,10 @@ from kato_form.form.settings import Progress
 from kato_form.jobs.job import Job
 from kato_form.printing.exports import export
 from kato_form.results.result import Result
+from kato_form.results.storage import needs_second_format
 
 FORMAT = "kato-form-work/1"
-COMPLEX_FORMAT = "kato-form-work/2"  # only for a job with complex parameters
+SECOND_FORMAT = "kato-form-work/2"  # only for a job that format 1 cannot hold
 _JOB, _RESULT, _PARTIAL, _LOCK = "job.json", "result.json", "partial.json", "kato-form.lock"
 _LEFTOVER = f".{'[0-9a-f]' * 12}.tmp"  # of an atomic write that was killed
 # What a folder may hold before its first run: `submit` writes the first two.
@@ -191,10 +192,10 @@ def _read_record(path: Path) -> _Record | None:
         version = data["format"]
     except (FileNotFoundError, ValueError, LookupError, TypeError):
         return None
-    if version not in (FORMAT, COMPLEX_FORMAT) and str(version).startswith("kato-form-work/"):
+    if version not in (FORMAT, SECOND_FORMAT) and str(version).startswith("kato-form-work/"):
         raise InputError(
             f"the work folder {path} has the format {version}, but this kato-form reads {FORMAT} "
-            f"and {COMPLEX_FORMAT}: use the version that made it, or another folder"
+            f"and {SECOND_FORMAT}: use the version that made it, or another folder"
         )
     try:
         job = Job.from_json(data)
@@ -221,8 +222,8 @@ def _take_over(path: Path, job: Job, record: _Record | None) -> Path | None:
     if record and record.widest.system.hamiltonian.order > job.system.hamiltonian.order:
         data["widest"] = record.widest.to_json()
         systems.append(record.widest.system)
-    if any(system.complex_in_terms for system in systems):
-        data["format"] = COMPLEX_FORMAT
+    if any(map(needs_second_format, systems)):
+        data["format"] = SECOND_FORMAT
     write_atomically(path / _JOB, json.dumps(data) + "\n")
     if kept and not (earlier and job.covers(earlier)):
         message = f"the earlier result holds what this run will not, and is kept as {kept}"

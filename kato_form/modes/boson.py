@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from math import comb, factorial, perm, prod
@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 
 from kato_form.errors import InputError
 from kato_form.json_fields import MAX_POWER, half_hbar, integers
-from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode
+from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode, ladder_spellings
 
 
 @cache
@@ -26,6 +26,19 @@ def contractions(lowering: int, raising: int) -> tuple[int, ...]:
 class Boson(Mode):
     has_classical_limit = True
 
+    # Whether it was written in q and p, which puts its energies in powers of N + 1/2.
+    is_oscillator: bool = field(default=True, compare=False)
+
+    @property
+    def kind(self) -> str:
+        return "oscillator" if self.is_oscillator else "boson"
+
+    @property
+    def _ladder_name(self) -> tuple[str, str]:
+        """The oscillator with the coordinate phi has the ladder operator a_phi."""
+        stem, suffix = self.stem_and_suffix
+        return (f"a_{stem}" if self.is_oscillator and stem != "a" else stem), suffix
+
     def product(self, left: Element, right: Element, depth: int) -> Combination:
         m, n = left[0] + right[0], left[1] + right[1]
         ways = contractions(left[1], right[0])[: depth + 1]
@@ -37,9 +50,8 @@ class Boson(Mode):
     def squared_norm(self, quanta: int) -> int:
         return factorial(quanta)
 
-    def classical_half_hbar(self, element: Element) -> int:
-        """The power of √ħ beside the element in a term that has a classical limit."""
-        return sum(element)
+    def spellings(self) -> dict[str, str]:
+        return ladder_spellings(*self._ladder_name)
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
         if basis == "number":
@@ -50,9 +62,10 @@ class Boson(Mode):
         return [letter._replace(power=power) for letter, power in pairs if power]
 
     def alphabet(self, suffix: str) -> list[Letter]:
+        stem, suffix = self._ladder_name if self.name else ("a", suffix)
         return [
-            Letter("dagger", "a", suffix, code=f"ad{suffix}"),
-            Letter("plain", "a", suffix, code=f"a{suffix}"),
+            Letter("dagger", stem, suffix, code=f"{stem}d{suffix}"),
+            Letter("plain", stem, suffix, code=stem + suffix),
         ]
 
     def in_number_powers(self, element: Element) -> Iterable[tuple[Element, Any]]:

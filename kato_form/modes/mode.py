@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
+
+from kato_form.errors import InputError
+from kato_form.scalars.scalar import Scalar
 
 # (m, n) names a basis operator of one mode that takes n quanta and leaves m, such as a†ᵐaⁿ or
 # |m⟩⟨n|. The empty tuple is the identity.
 Element = tuple[int, ...]
-Combination = Sequence[tuple[Element, int]]
+# A sum of elements, each with a rational weight.
+Combination = Sequence[tuple[Element, Any]]
+# How FORM multiplies two elements: by Moyal's product, from a table of `product`, or as entries.
+Rule = Literal["moyal", "table", "entries"]
 # How a series is printed: in Wick order, with commuting letters, as entries of a matrix, in
 # powers of N + 1/2, of the action J = ħ a†a, or of J = a†a where ħ = 1.
 Basis = Literal["ladder", "commuting", "entries", "number", "action", "plain action"]
@@ -35,16 +41,68 @@ class Mode(ABC):
     blocks_by: ClassVar[Literal["shifts", "rows"]] = "shifts"
     basis: ClassVar[Basis] = "ladder"
     has_classical_limit: ClassVar[bool] = False
+    anticommutes: ClassVar[bool] = False
+    rule: ClassVar[Rule] = "moyal"
 
     # The number of states, or None for an endless ladder.
     size: int | None = None
+    # As its user calls it. Oscillators that are only numbered have none.
+    name: str = field(default="", compare=False)
+
+    @property
+    def kind(self) -> str:
+        """As `--mode` spells it."""
+        return ""
+
+    @property
+    def stem_and_suffix(self) -> tuple[str, str]:
+        stem = self.name.rstrip("0123456789")
+        return stem.rstrip("_"), self.name[len(stem) :]
+
+    @property
+    def slots(self) -> int:
+        """How many frequencies it has. Its energy is linear in its `occupation` of these slots."""
+        return 1
+
+    @property
+    def slot_names(self) -> list[str]:
+        return [self.name] if self.name else []
+
+    def occupation(self, quanta: int) -> Sequence[int]:
+        return (quanta,)
+
+    def quanta_of(self, occupation: Sequence[int]) -> int:
+        return occupation[0]
+
+    def spellings(self) -> dict[str, str]:
+        """The names under which users write its operators, each with its letter for `operator`."""
+        return {}
+
+    def operator(self, letter: str) -> dict[Element, Scalar]:
+        """The letters are a and ad, or sx, sy, sz, sp and sm; and N, which every mode has."""
+        return {{"a": (0, 1), "ad": (1, 0), "N": (1, 1)}[letter]: Scalar(1)}
+
+    def entry(self, row: int, column: int) -> Combination:
+        raise InputError(f"{self.name} is a {self.kind}, and only a mode with levels has entries")
+
+    def in_kernel(self) -> Mode:
+        """The mode with which FORM calculates in its place."""
+        return self
+
+    def kernel_form(self, element: Element, has_string: bool, *, back: bool) -> Combination:
+        """An element in those of `in_kernel`, or `back` from them."""
+        return [(element, 1)]
+
+    def classical_half_hbar(self, element: Element) -> int:
+        """The power of √ħ beside the element in a term that has a classical limit."""
+        return sum(element)
 
     @abstractmethod
     def product(self, left: Element, right: Element, depth: int) -> Combination:
         """left·right, with at most `depth` contractions."""
 
     @abstractmethod
-    def act(self, element: Element, quanta: int) -> tuple[int, int]:
+    def act(self, element: Element, quanta: int) -> tuple[int, Any]:
         """The state that this one becomes, and its weight, which is 0 if it is annihilated."""
 
     @abstractmethod
@@ -72,7 +130,7 @@ class Mode(ABC):
         return quanta
 
     def states_up_to(self, excitation: int) -> range:
-        return range(excitation + 1)
+        return range(min(excitation + 1, self.size or excitation + 1))
 
     def alphabet(self, suffix: str) -> list[Letter]:
         """The letters that a program must declare."""
@@ -81,3 +139,12 @@ class Mode(ABC):
     def in_number_powers(self, element: Element) -> Iterable[tuple[Element, Any]]:
         """A diagonal element as a sum of elements (k, k) that stand for (N + 1/2)ᵏ."""
         return [(element, 1)]
+
+
+def ladder_spellings(stem: str, suffix: str) -> dict[str, str]:
+    """For the mode b1: b1 and b_1; and bd1, b1d, bdag1, b1_dagger and the like for b1†."""
+    names = {stem + suffix: "a", f"{stem}_{suffix}".rstrip("_"): "a"}
+    for mark in ("d", "dag", "_dag", "dagger", "_dagger"):
+        names |= {name + mark: "ad" for name, letter in names.items() if letter == "a"}
+        names |= {stem + mark + suffix: "ad", f"{stem}{mark}_{suffix}".rstrip("_"): "ad"}
+    return names

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from functools import cached_property
+from itertools import accumulate, product
 from math import prod, sqrt
-from typing import Generic, NamedTuple, TypeVar
+from operator import sub
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode
 
@@ -31,22 +33,51 @@ class Term(NamedTuple):
 
 
 class Space(tuple[Mode, ...]):
+    """A term is the product of its factors in the order of the modes, and a state is made by
+    creation operators in that order. That fixes the signs of fermions."""
+
+    @cached_property
+    def first_slots(self) -> list[int]:
+        return [0, *accumulate(mode.slots for mode in self[:-1])]
+
+    @cached_property
+    def slots(self) -> int:
+        return sum(mode.slots for mode in self)
+
+    @cached_property
+    def fermions(self) -> frozenset[int]:
+        return frozenset(k for k, mode in enumerate(self) if mode.anticommutes)
+
+    @property
+    def names(self) -> list[str]:
+        return [mode.name or f"a{self.suffix(k)}" for k, mode in enumerate(self)]
+
+    def odd_modes(self, factors: Factors) -> list[int]:
+        """Those on which the factors are a single fermion operator."""
+        return (
+            [k for k, (m, n) in factors if m != n and k in self.fermions] if self.fermions else []
+        )
+
     def identity(self) -> list[Term]:
         choices = [(k, [(e, 1) for e in mode.identity()]) for k, mode in enumerate(self)]
         return [term for term, _ in _expanded(0, (), choices)]
 
-    def product(self, left: Term, right: Term, depth: int = ALL) -> list[tuple[Term, int]]:
+    def product(self, left: Term, right: Term, depth: int = ALL) -> list[tuple[Term, Any]]:
         alone, shared = dict(left.factors), []
         for k, element in right.factors:
             if k in alone:
                 shared.append((k, self[k].product(alone.pop(k), element, depth)))
             else:
                 alone[k] = element
-        return _expanded(left.half_hbar + right.half_hbar, alone.items(), shared)
+        passed = product(self.odd_modes(left.factors), self.odd_modes(right.factors))
+        sign = (-1) ** sum(j > k for j, k in passed) if self.fermions else 1
+        return _expanded(left.half_hbar + right.half_hbar, alone.items(), shared, sign)
 
-    def adjoint(self, term: Term, depth: int = ALL) -> list[tuple[Term, int]]:
+    def adjoint(self, term: Term, depth: int = ALL) -> list[tuple[Term, Any]]:
         choices = [(k, self[k].adjoint(element, depth)) for k, element in term.factors]
-        return _expanded(term.half_hbar, (), choices)
+        return _expanded(
+            term.half_hbar, (), choices, (-1) ** (len(self.odd_modes(term.factors)) // 2)
+        )
 
     def degree(self, term: Term) -> int:
         return sum(self[k].degree(element) for k, element in term.factors)
@@ -59,15 +90,31 @@ class Space(tuple[Mode, ...]):
         return tuple(left), tuple(right)
 
     def shift(self, term: Term) -> tuple[int, ...]:
-        """The quanta that it adds to each mode."""
-        shift = [0] * len(self)
+        """What it adds to each slot."""
+        shift = [0] * self.slots
         for k, (m, n) in term.factors:
-            shift[k] = m - n
+            mode, start = self[k], self.first_slots[k]
+            shift[start : start + mode.slots] = map(sub, mode.occupation(m), mode.occupation(n))
         return tuple(shift)
 
-    def apply(self, factors: Factors, state: State) -> tuple[State, int]:
+    def occupation(self, state: State) -> tuple[int, ...]:
+        if self.slots == len(self):
+            return state
+        return tuple(x for mode, n in zip(self, state, strict=True) for x in mode.occupation(n))
+
+    def state_of(self, occupation: Sequence[int]) -> State | None:
+        places = zip(self, self.first_slots, strict=True)
+        state = tuple(mode.quanta_of(occupation[k : k + mode.slots]) for mode, k in places)
+        return state if self.holds(state) and self.occupation(state) == tuple(occupation) else None
+
+    def sign(self, factors: Factors, state: Any) -> Any:
+        """From the occupied fermions that each factor passes. `state` may hold arrays of quanta."""
+        passed = sum(state[j] for k in self.odd_modes(factors) for j in self.fermions if j < k)
+        return 1 - 2 * (passed % 2)
+
+    def apply(self, factors: Factors, state: State) -> tuple[State, Any]:
         """The state that this one becomes, and its weight, which is 0 if it is annihilated."""
-        target, weight = list(state), 1
+        target, weight = list(state), self.sign(factors, state) if self.fermions else 1
         for k, element in factors:
             target[k], share = self[k].act(element, state[k])
             if not (weight := weight * share):
@@ -78,10 +125,8 @@ class Space(tuple[Mode, ...]):
         """The weight of one mode's element between normalized states."""
         target, there = self[k].act(element, quanta)
         back = self[k].act(element[::-1], target)[1] if there else 0
-        return (
-            sqrt(min(abs(there), 10**300))
-            * sqrt(min(abs(back), 10**300))
-            * (-1 if there < 0 else 1)
+        return prod(sqrt(float(min(abs(x), 10**300))) for x in (there, back)) * (
+            -1 if there < 0 else 1
         )
 
     def squared_norm(self, state: State) -> int:
@@ -138,7 +183,7 @@ class TermIndex(Generic[Payload]):
             else:
                 self._constants.append(payload)
 
-    def on(self, state: State) -> Iterator[tuple[State, int, list[Payload]]]:
+    def on(self, state: State) -> Iterator[tuple[State, Any, list[Payload]]]:
         """Each target, with its weight and the payloads of the terms that lead there."""
         yield state, 1, self._constants
         for k, mode in enumerate(self._space):
@@ -150,12 +195,15 @@ class TermIndex(Generic[Payload]):
 
 
 def _expanded(
-    half_hbar: int, fixed: Iterable[tuple[int, Element]], choices: Sequence[tuple[int, Combination]]
-) -> list[tuple[Term, int]]:
+    half_hbar: int,
+    fixed: Iterable[tuple[int, Element]],
+    choices: Sequence[tuple[int, Combination]],
+    sign: int = 1,
+) -> list[tuple[Term, Any]]:
     """The product of fixed factors with a sum of elements for each of some other modes."""
     terms = []
     for chosen in product(*(combination for _, combination in choices)):
-        factors, weight = list(fixed), 1
+        factors, weight = list(fixed), sign
         for (k, _), (element, share) in zip(choices, chosen, strict=True):
             weight *= share
             if element:

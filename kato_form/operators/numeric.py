@@ -25,10 +25,17 @@ def truncated_matrix(
 
     The last mode's quantum number runs fastest, as in `numpy.kron` and `qutip.tensor`.
     """
-    counts = list(levels) if isinstance(levels, Iterable) else [levels] * operator.size
-    if len(counts) != operator.size or not all(isinstance(n, Integral) and n > 0 for n in counts):
+    sizes = [mode.size for mode in operator.space]
+    counts = list(levels) if isinstance(levels, Iterable) else [levels] * sizes.count(None)
+    if len(counts) == sizes.count(None):
+        cutoffs = iter(counts)
+        counts = [size or next(cutoffs) for size in sizes]
+    if len(counts) != len(sizes) or not all(
+        isinstance(n, Integral) and 0 < n <= (size or n)
+        for n, size in zip(counts, sizes, strict=True)
+    ):
         raise InputError(
-            f"levels must be a positive whole number, or {operator.size} of them, not {levels}"
+            f"levels must be a positive whole number, or {sizes.count(None)} of them, not {levels}"
         )
     if not float(hbar) > 0:
         raise InputError(f"hbar must be positive, not {hbar}")
@@ -52,6 +59,7 @@ def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:
     by_shift: dict[int, Any] = {}
     for term, value in zip(operator.coefficients, _numbers(operator), strict=True):
         values = np.full(len(states), value * hbar ** (term.half_hbar / 2))
+        values *= space.sign(term.factors, states.T)
         for k, element in term.factors:
             values *= amplitudes(k, element)[states[:, k]]
         shift = sum(strides[k] * (m - n) for k, (m, n) in term.factors)

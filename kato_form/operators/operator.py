@@ -35,8 +35,8 @@ class Operator(Generic[Key]):
     of the identity. `size` is the number of modes, or of rows."""
 
     # The type of the keys of `terms`, and the name of `size` in a file.
-    key_type: ClassVar[Any]
-    size_key: ClassVar[str]
+    key_type: ClassVar[Any] = Monomial
+    size_key: ClassVar[str] = "modes"
 
     def __init__(
         self, size: int, terms: Mapping[Key, ScalarLike] | Iterable[tuple[Key, ScalarLike]] = ()
@@ -48,7 +48,9 @@ class Operator(Generic[Key]):
     @staticmethod
     def over(space: Space, terms: Iterable[tuple[Term, Scalar]] = ()) -> AnyOperator:
         """An operator of the class that suits the space."""
-        kind = MatrixOperator if isinstance(space[0], Matrix) else BosonOperator
+        kinds: dict[type, type[AnyOperator]] = {Boson: BosonOperator, Matrix: MatrixOperator}
+        first, *others = map(type, space)
+        kind = kinds.get(first, Operator) if {first} >= {*others} else Operator
         operator: AnyOperator = object.__new__(kind)
         operator.space, operator.coefficients = space, collected(terms)
         return operator
@@ -58,10 +60,24 @@ class Operator(Generic[Key]):
         raise TypeError("build a BosonOperator or a MatrixOperator")
 
     def term_for(self, key: Any) -> Term:
-        return Term(*key)
+        hbar, create, annihilate = key
+        half_hbar, rest = divmod(2 * hbar.numerator, hbar.denominator)
+        if rest:
+            raise InputError("hbar may stand only in whole and half-integer powers")
+        elements = enumerate(zip(create, annihilate, strict=True))
+        return Term(half_hbar, tuple(factor for factor in elements if factor[1] != (0, 0)))
 
     def _key(self, term: Term) -> Any:
-        return term
+        return Monomial(_half(term.half_hbar), *self.space.powers(term))
+
+    def to_matrix(
+        self, levels: int | Iterable[int] = (), *, hbar: float = 1, sparse: bool = False
+    ) -> Any:
+        """A NumPy array, or a SciPy one if `sparse`, on the lowest `levels` states of each boson,
+        and all the states of the other modes."""
+        from kato_form.operators.numeric import truncated_matrix
+
+        return truncated_matrix(self, levels, hbar=hbar, sparse=sparse)
 
     @property
     def size(self) -> int:
@@ -209,30 +225,9 @@ class Operator(Generic[Key]):
 class BosonOperator(Operator[Monomial]):
     """A Wick-ordered polynomial in the ladder operators of `size` modes, with [a, a†] = 1."""
 
-    key_type, size_key = Monomial, "modes"
-
     @staticmethod
     def _space_for(size: int) -> Space:
         return Space([Boson()] * size)
-
-    def term_for(self, key: Any) -> Term:
-        hbar, create, annihilate = key
-        half_hbar, rest = divmod(2 * hbar.numerator, hbar.denominator)
-        if rest:
-            raise InputError("hbar may stand only in whole and half-integer powers")
-        elements = enumerate(zip(create, annihilate, strict=True))
-        return Term(half_hbar, tuple(factor for factor in elements if factor[1] != (0, 0)))
-
-    def _key(self, term: Term) -> Monomial:
-        return Monomial(_half(term.half_hbar), *self.space.powers(term))
-
-    def to_matrix(
-        self, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
-    ) -> Any:
-        """A NumPy array, or a SciPy one if `sparse`, on the lowest `levels` states of each mode."""
-        from kato_form.operators.numeric import truncated_matrix
-
-        return truncated_matrix(self, levels, hbar=hbar, sparse=sparse)
 
 
 class MatrixOperator(Operator[Entry]):
@@ -265,7 +260,7 @@ class MatrixOperator(Operator[Entry]):
     def work_between(self, states: int) -> int:
         return 100 * len(self)
 
-    def to_matrix(self, *, sparse: bool = False) -> Any:
+    def to_matrix(self, *, sparse: bool = False) -> Any:  # type: ignore[override]
         """A NumPy array, or a SciPy one if `sparse`."""
         from kato_form.operators.numeric import numeric_matrix
 

@@ -10,10 +10,18 @@ from kato_form.scalars.scalar import Scalar, ScalarLike
 
 
 class Series:
-    """`series[n]` is the operator at α**n. Arithmetic keeps the orders that both sides know."""
+    """`series[n]` is the operator at α**n. Arithmetic keeps the orders that both sides know.
 
-    def __init__(self, operators: Iterable[AnyOperator]) -> None:
+    If the user's own parameters count the orders, as with `--small`, α only keeps the books. The
+    series is then printed without it.
+    """
+
+    def __init__(self, operators: Iterable[AnyOperator], *, shows_alpha: bool = True) -> None:
         self._operators = tuple(operators)
+        self.shows_alpha = shows_alpha
+
+    def like(self, operators: Iterable[AnyOperator]) -> Series:
+        return Series(operators, shows_alpha=self.shows_alpha)
 
     @property
     def order(self) -> int:
@@ -28,15 +36,15 @@ class Series:
         return frozenset().union(*(operator.complex_parameters for operator in self))
 
     def truncated(self, order: int) -> Series:
-        return Series(self._operators[: order + 1])
+        return self.like(self._operators[: order + 1])
 
     def padded(self, order: int) -> Series:
         """Exactly this many orders, taking those that it lacks to be zero."""
-        return Series([*self, *[self[0].like()] * (order - self.order)]).truncated(order)
+        return self.like([*self, *[self[0].like()] * (order - self.order)]).truncated(order)
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Series:
         """Replace parameters by exact values."""
-        return Series(operator.subs(values) for operator in self)
+        return self.like(operator.subs(values) for operator in self)
 
     def at(self, alpha: ScalarLike) -> AnyOperator:
         """The plain sum of all its orders."""
@@ -46,7 +54,7 @@ class Series:
         return total
 
     def dagger(self) -> Series:
-        return Series(operator.dagger() for operator in self)
+        return self.like(operator.dagger() for operator in self)
 
     def commutator(self, other: Series) -> Series:
         return self * other - other * self
@@ -82,7 +90,7 @@ class Series:
         return isinstance(other, Series) and self._operators == other._operators
 
     def __add__(self, other: Series) -> Series:
-        return Series(a + b for a, b in zip(self, other, strict=False))
+        return self.like(a + b for a, b in zip(self, other, strict=False))
 
     def __neg__(self) -> Series:
         return self * -1
@@ -92,8 +100,8 @@ class Series:
 
     def __mul__(self, other: Series | ScalarLike) -> Series:
         if not isinstance(other, Series):
-            return Series(operator * other for operator in self)
-        return Series(
+            return self.like(operator * other for operator in self)
+        return self.like(
             sum((self[k] * other[n - k] for k in range(n)), start=self[n] * other[0])
             for n in range(min(len(self), len(other)))
         )

@@ -66,7 +66,7 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
         facts += [f"energies in {system.unit}"] * bool(system.unit)
         yield "System", f"{system.name} ({', '.join(facts)})"
         if system.resonances:
-            yield "Resonances", "; ".join(",".join(map(str, s)) for s in system.resonances)
+            yield "Resonances", "; ".join(map(system.partition.written, system.resonances))
         if system.blocks:
             yield "Blocks", ", ".join(map(str, system.blocks))
     yield "Method", f"{result.method}, through order {result.order}"

@@ -110,6 +110,10 @@ class Algebra(ABC):
     def take_factors(self, powers: dict[str, int]) -> Factors:
         """Remove the variables that `export` writes from a term's powers, and return them."""
 
+    def restored(self, operator: AnyOperator) -> AnyOperator:
+        """What `export` wrote, in the system's own modes."""
+        return operator
+
     def potential(self) -> object | None:
         """The perturbation as a function of one coordinate, if it is one."""
         return None

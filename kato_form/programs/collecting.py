@@ -29,7 +29,10 @@ class Collector:
         """Orders that the program leaves out are those that vanish by symmetry."""
         planned = set(self._plan.outputs.values())
         outputs = (Output(kind, number, order) for order in range(last + 1))
-        return Series(self._operators[x] if x in planned else self._decoder.zero() for x in outputs)
+        series = self._plan.algebra.system.hamiltonian
+        return series.like(
+            self._operators[x] if x in planned else self._decoder.zero() for x in outputs
+        )
 
     def named_series(self, kind: str, last: int, names: Iterable[str]) -> dict[str, Series]:
         return {name: self.series(kind, last, number) for number, name in enumerate(names)}

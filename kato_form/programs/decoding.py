@@ -75,7 +75,7 @@ class Decoder:
             (key, self._value(terms) * self._quotient(quotient) if quotient else self._value(terms))
             for (key, quotient), terms in groups.items()
         ]
-        return self.zero().like(terms)
+        return self._algebra.restored(self.zero().like(terms))
 
     def _quotient(self, text: str) -> Scalar:
         above, below = text.removeprefix("rat(").removesuffix(")").split(",")

@@ -1,4 +1,4 @@
-"""The algebra of oscillators: its basis, its symmetries, and how far terms can stray."""
+"""The algebra of oscillators and other modes: its basis, its symmetries, how far terms stray."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ from flint import fmpq, fmpq_mat
 from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs import tables, weyl
-from kato_form.programs.algebra import Algebra, Terms
+from kato_form.programs.algebra import Algebra, Input, Terms
 from kato_form.programs.atoms import Coefficient, Powers, power_of
+from kato_form.programs.kernel_modes import kernel_modes, translated
 from kato_form.programs.potential import find_potential
 from kato_form.programs.reach import Reach
 from kato_form.scalars import lattice
@@ -29,18 +30,22 @@ class OscillatorAlgebra(Algebra):
     template = "oscillators"
 
     def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
-        self.variables = [f"{x}{j + 1}" for j in range(system.size) for x in "Bb"]
+        self.size, self.modes = system.space.slots, kernel_modes(system.space)
+        self.bosons = [slots[0] for mode, slots in self.modes if mode.rule == "moyal"]
+        self.variables = [f"{x}{j + 1}" for j in range(self.size) for x in "Bb"]
+        frequencies = {j - 1: system.frequencies[j - 1] for j in self.bosons}
         leading = [operator for operator in list(system.hamiltonian)[1:] if operator][:2]
-        self.circular = weyl.choose_circular(leading, system.frequencies, system.mechanics)
+        leading = [translated(x, system.space, back=False) for x in leading if len(frequencies) > 1]
+        self.circular = weyl.choose_circular(leading, frequencies, system.mechanics)
         super().__init__(system, operands, system.frequencies, [_ROOT_TWO])
-        self.mirror = weyl.find_mirror([x.terms for x in self.inputs], system.frequencies)
+        self.mirror = weyl.find_mirror([x.terms for x in self.inputs], frequencies, self.size)
         self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
         self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
         self.suits_z_table = len(self.perturbation) <= 2
         self.partition = cast(ShiftPartition, system.partition)
         kept = self.partition.kept_shifts(system.degree_bound if system.resonances else self.degree)
         self.reach = Reach(
-            lattice.integer_kernel(kept, system.size),
+            lattice.integer_kernel(kept, self.size),
             {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
         )
         self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
@@ -48,27 +53,38 @@ class OscillatorAlgebra(Algebra):
         self.period = 1 if system.uniqueness else self.reach.period
 
     def terms(self, operator: AnyOperator) -> Terms:
+        operator = translated(operator, self.system.space, back=False)
         return weyl.weyl_symbol(operator, self.circular, self.system.mechanics)
 
     def take_factors(self, powers: dict[str, int]) -> Factors:
-        modes = range(1, self.system.size + 1)
-        elements = ((powers.pop(f"ad{j}", 0), powers.pop(f"a{j}", 0)) for j in modes)
-        return tuple(factor for factor in enumerate(elements) if factor[1] != (0, 0))
+        factors = []
+        for k, (mode, slots) in enumerate(self.modes):
+            sides = ([powers.pop(f"{x}{j}", 0) for j in slots] for x in ("ad", "a"))
+            if any(element := tuple(map(mode.quanta_of, sides))):
+                factors.append((k, element))
+        return tuple(factors)
+
+    def restored(self, operator: AnyOperator) -> AnyOperator:
+        return translated(operator, self.system.space, back=True)
 
     def potential(self) -> object | None:
-        return None if self.system.size > 1 else find_potential(self, self.perturbation)
+        return (
+            find_potential(self, self.perturbation) if self.size == len(self.bosons) == 1 else None
+        )
 
     def context(self) -> dict[str, object]:
-        modes = range(1, self.system.size + 1)
+        modes = range(1, self.size + 1)
         # Of a term and its conjugate, FORM keeps the one whose weighted shift is positive. With
         # unrelated weights that shift is seldom zero, when both would have to be kept.
-        grading = [pow(3, mode, 1009) for mode in range(self.system.size)]
-        mirror_grading = [0] * self.system.size
+        grading = [pow(3, mode, 1009) for mode in range(self.size)]
+        mirror_grading = [0] * self.size
         if self.mirror:
             x, y = self.mirror
             grading[y], mirror_grading[x], mirror_grading[y] = grading[x], 1, -1
         return super().context() | {
             "modes": list(modes),
+            "bosons": self.bosons,
+            "kinds": [(mode.kind, list(slots)) for mode, slots in self.modes if mode.size],
             "gaps": list(zip(modes, map(self.atoms.polynomial, self.gaps), strict=True)),
             "circular": [(x + 1, y + 1) for x, y in self.circular],
             "mirror": self.mirror and [mode + 1 for mode in self.mirror],
@@ -89,24 +105,34 @@ class OscillatorAlgebra(Algebra):
         }
 
     def tables(self, general_products: bool) -> dict[str, object]:
-        context: dict[str, object] = {"sort_between_modes": self.system.size == 2}
-        if self.system.mechanics.bracket_depth == 1:
+        tabled = [(mode, slots[0]) for mode, slots in self.modes if mode.rule == "table"]
+        finite = {mode: tables.finite_table(mode, self.degree + 2) for mode in dict(tabled)}
+        context: dict[str, object] = {
+            "sort_between_modes": self.size == 2,
+            "rules": [(mode.rule, list(slots)) for mode, slots in self.modes],
+            "finite_tables": [
+                (table, [j for m, j in tabled if m == mode]) for mode, table in finite.items()
+            ],
+            "product_table": None,
+        }
+        if self.system.mechanics.bracket_depth == 1 or not self.bosons:
             return context
-        step = gcd(2, *(m + n for m, n in _mode_monomials(x.terms for x in self.inputs)))
-        lefts = {(0, 0)} | _mode_monomials(x.terms for x in self.perturbation)
+        step = gcd(2, *(m + n for m, n in self._monomials(self.inputs)))
+        lefts = {(0, 0)} | self._monomials(self.perturbation)
         if general_products:
             lefts = set(tables.monomials(self.degree, step))
-        if product := tables.product_table(lefts, self.degree + 2, step, self.system.size):
+        if product := tables.product_table(lefts, self.degree + 2, step, self.size):
             return context | {"product_table": product}
         passes = tables.pass_tables(max(map(max, lefts)), self.degree + 2)
-        return {
-            "sort_between_modes": self.system.size <= 2,
-            "product_table": None,
-            "pass_tables": passes,
-        }
+        return context | {"sort_between_modes": self.size <= 2, "pass_tables": passes}
+
+    def _monomials(self, operators: Iterable[Input]) -> set[tuple[int, int]]:
+        """The powers (m, n) with which any boson occurs."""
+        keys = {exponents for operator in operators for exponents, _ in operator.terms}
+        return {(x[2 * j - 2], x[2 * j - 1]) for x in keys for j in self.bosons}
 
     def terms_at(self, order: int) -> int:
-        variables = 2 * self.system.size - (not self.system.mechanics.product_depth)
+        variables = 2 * self.size - (not self.system.mechanics.product_depth)
         return comb(self.system.degree_growth[order] + 2 + variables, variables)
 
     def can_prune(self, order: int, remaining: int) -> bool:
@@ -133,12 +159,3 @@ class OscillatorAlgebra(Algebra):
 def _swaps(pairs: Iterable[Sequence[str]]) -> str:
     """The arguments of FORM's replace_ that exchange the two symbols of each pair."""
     return ",".join(f"{x},{y},{y},{x}" for x, y in pairs)
-
-
-def _mode_monomials(operators: Iterable[Terms]) -> set[tuple[int, int]]:
-    return {
-        pair
-        for terms in operators
-        for exponents, _ in terms
-        for pair in zip(exponents[::2], exponents[1::2], strict=True)
-    }

@@ -8,9 +8,14 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
-from math import comb, perm
+from itertools import product
 
-from flint import fmpz_poly
+from flint import fmpq, fmpz_poly
+
+from kato_form.modes.boson import contractions
+from kato_form.modes.mode import Combination, Mode
+from kato_form.modes.space import ALL
+from kato_form.systems.partition import spelled
 
 MAX_PRODUCT_ENTRIES = 120_000
 
@@ -52,6 +57,28 @@ def product_table(
     return Tables(f"0:{left},0:{left},0:{degree},0:{degree}", "\n".join(lines))
 
 
+def finite_table(mode: Mode, degree: int) -> Tables:
+    """Even and Odd, half the anticommutator and half the commutator of two elements of a finite
+    mode, whose degrees add up to `degree` at most."""
+    highest = min((mode.size or 0) - 1, degree // 2)
+    elements = [(m, n) for m in range(highest + 1) for n in range(highest + 1)]
+    lines = []
+    for left, right in product(elements, repeat=2):
+        there: Combination
+        back: Combination
+        if not any(left) or not any(right):
+            there = back = [(max(left, right), 1)]
+        elif mode.degree(left) + mode.degree(right) <= degree:
+            there, back = mode.product(left, right, ALL), mode.product(right, left, ALL)
+        else:
+            continue
+        for name, sign in (("Even", 1), ("Odd", -1)):
+            halves = [*there, *((element, sign * weight) for element, weight in back)]
+            text = "".join(f"+({fmpq(w) / 2}){_monomial(*e) if e else ''}" for e, w in halves)
+            lines.append(f"Fill {name}`j'({spelled(left + right)})={text or 0};")
+    return Tables(",".join([f"0:{highest}"] * 4), "\n".join(lines))
+
+
 def pass_tables(left_degree: int, degree: int) -> Tables:
     """Two small tables for two passes: Lower contracts left b with right B, Raise B with b."""
     lines = []
@@ -69,9 +96,7 @@ def pass_tables(left_degree: int, degree: int) -> Tables:
 @cache
 def _contractions(left: int, right: int, sign: int) -> fmpz_poly:
     """Coefficient k is sign**k times the ways to pair k of `left` factors with k of `right`."""
-    return fmpz_poly(
-        [sign**k * comb(left, k) * perm(right, k) for k in range(min(left, right) + 1)]
-    )
+    return fmpz_poly([sign**k * ways for k, ways in enumerate(contractions(left, right))])
 
 
 @cache

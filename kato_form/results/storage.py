@@ -5,21 +5,24 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
-from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Series
+from kato_form.modes.kinds import mode_of
+from kato_form.modes.space import Space
+from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Operator, Series
 from kato_form.results.editing import complex_parameters_of
 from kato_form.results.result import Result
 from kato_form.results.terms import TermReader, series_to_json
+from kato_form.scalars.numerics import is_never_positive
 from kato_form.systems.system import System
 
 FORMAT = "kato-form/1"
-# Only for terms with complex parameters, which a reader of format 1 would take to be real.
-COMPLEX_FORMAT = "kato-form/2"
+# Only for what a reader of format 1 would misread: see `needs_second_format`.
+SECOND_FORMAT = "kato-form/2"
 _KINDS: tuple[type[AnyOperator], ...] = (MatrixOperator, BosonOperator)
 _FAMILIES = ("observables", "integrals")
 
@@ -47,8 +50,11 @@ def to_json(result: Result, **derived: object) -> str:
     """
     length = result.order + 1
     data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
-    if names := complex_parameters_of(result):
-        data |= {"format": COMPLEX_FORMAT, "complex": sorted(names)}
+    names, system = complex_parameters_of(result), result.system
+    if names or needs_second_format(system or System("", result.hamiltonian)):
+        data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
+    if system is None:
+        data |= described_space(result.hamiltonian)
     if result.algorithm:
         data["algorithm"] = result.algorithm
     data["hamiltonian"] = _terms(result.hamiltonian, length)
@@ -59,6 +65,33 @@ def to_json(result: Result, **derived: object) -> str:
         data["system"] = system_to_json(result.system)
     data |= derived
     return laid_out({**data, "warnings": result.warnings, "provenance": dict(result.provenance)})
+
+
+def needs_second_format(system: System) -> bool:
+    """Format 1 knows real parameters, α, and matrices or oscillators of positive frequency."""
+    if type(system.hamiltonian[0]) not in _KINDS or not system.hamiltonian.shows_alpha:
+        return True
+    frequencies = () if system.space[0].size else system.frequencies
+    return bool(system.complex_in_terms) or any(map(is_never_positive, frequencies))
+
+
+def described_space(series: Series) -> dict[str, object]:
+    """What terms do not show: the modes, unless they are plain oscillators or a matrix, and α."""
+    modes = [{"name": mode.name, "kind": mode.kind} for h in list(series)[:1] for mode in h.space]
+    is_plain = all(mode["kind"] in ("", "oscillator") and not mode["name"] for mode in modes)
+    return ({} if is_plain else {"space": modes}) | ({} if series.shows_alpha else {"alpha": False})
+
+
+def _reader_for(data: Mapping[str, Any], plain: Callable[[], AnyOperator]) -> TermReader:
+    """`plain` gives an operator on the space, for data that does not list its modes."""
+    if (listed := field(data, "space", list, None)) is None:
+        zero = plain()
+    elif not listed or not all(type(mode) is dict for mode in listed):
+        raise InputError('"space" must be a list of modes, each with a "name" and a "kind"')
+    else:
+        modes = (mode_of(field(mode, "kind", str), field(mode, "name", str)) for mode in listed)
+        zero = Operator.over(Space(modes))
+    return TermReader(zero, strings(data, "complex"), field(data, "alpha", bool, True))
 
 
 def laid_out(data: Mapping[str, object]) -> str:
@@ -83,6 +116,7 @@ def system_to_json(system: System) -> dict[str, Any]:
     data = {
         "name": system.name,
         system.hamiltonian[0].size_key: system.size,
+        **described_space(system.hamiltonian),
         "order": length - 1,
         "hamiltonian": series_to_json(system.hamiltonian),
     }
@@ -95,7 +129,7 @@ def system_to_json(system: System) -> dict[str, Any]:
 
 def system_from_json(data: Mapping[str, Any]) -> System:
     kind = next((kind for kind in _KINDS if kind.size_key in data), _KINDS[-1])
-    reader = TermReader(kind(count(data, kind.size_key, 1, MAX_POWER)), strings(data, "complex"))
+    reader = _reader_for(data, lambda: kind(count(data, kind.size_key, 1, MAX_POWER)))
     length = count(data, "order", 0, MAX_ORDER) + 1
     blocks = field(data, "blocks", list, None)
     resonances = field(data, "resonances", list, [])
@@ -104,7 +138,9 @@ def system_from_json(data: Mapping[str, Any]) -> System:
     system = System(
         name=field(data, "name", str),
         hamiltonian=_hamiltonian(data, length, reader),
-        resonances=tuple(integers(shift, "resonances", reader.zero.size) for shift in resonances),
+        resonances=tuple(
+            integers(shift, "resonances", reader.zero.space.slots) for shift in resonances
+        ),
         blocks=None if blocks is None else integers(blocks, "blocks", reader.zero.size),
         classical=field(data, "classical", bool, False),
         observables=_family(data, "observables", length, reader),
@@ -129,14 +165,11 @@ def system_from_json(data: Mapping[str, Any]) -> System:
 
 
 def _starts_unperturbed(system: System) -> bool:
-    free, space = system.hamiltonian[0], system.space
-    terms = [term for term in free.coefficients if term.factors]
-    ladders = {k for k, mode in enumerate(space) if mode.size is None}
+    terms = [term for term in system.hamiltonian[0].coefficients if term.factors]
     return (
         all(term.is_diagonal and len(term.factors) == 1 for term in terms)
-        and free.degree <= 2
+        and system.hamiltonian[0].degree <= 2
         and len({term.half_hbar for term in terms}) <= 1
-        and ladders <= {term.factors[0][0] for term in terms}
     )
 
 
@@ -160,12 +193,12 @@ def _document(content: bytes, file: Path) -> dict[str, Any]:
             "Results are saved by `kato-form run -o FILE.json`"
         ) from None
     label = data.get("format") if isinstance(data, dict) else None
-    if label in (FORMAT, COMPLEX_FORMAT):
+    if label in (FORMAT, SECOND_FORMAT):
         return dict(data)
     if isinstance(label, str) and re.fullmatch(r"kato-form/[1-9][\d.]*", label):
         raise InputError(
             f"{file} has the newer format {excerpt(label)}, and this version reads "
-            f'"{FORMAT}" and "{COMPLEX_FORMAT}". Upgrade kato-form'
+            f'"{FORMAT}" and "{SECOND_FORMAT}". Upgrade kato-form'
         )
     raise InputError(f'{file} is not a kato-form result: it has no "format": "{FORMAT}"')
 
@@ -180,8 +213,10 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
             raise InputError(f'in "system", {error}') from None
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
-    reader = TermReader(_zero_like_terms(data) if system is None else system.hamiltonian[0])
-    if data["format"] == COMPLEX_FORMAT:
+    reader = _reader_for(data, lambda: system.hamiltonian[0] if system else _zero_like_terms(data))
+    if system is not None:
+        reader = reader._replace(shows_alpha=system.hamiltonian.shows_alpha)
+    if data["format"] == SECOND_FORMAT:
         field(data, "complex", list)
         reader = reader._replace(complex_names=strings(data, "complex"))
     return Result(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import count, excerpt, field
+from kato_form.modes.space import ALL
 from kato_form.operators import AnyOperator, Scalar, Series
 
 
@@ -24,6 +25,7 @@ class TermReader(NamedTuple):
 
     zero: AnyOperator
     complex_names: tuple[str, ...] = ()
+    shows_alpha: bool = True
 
     def series(self, terms: Any, name: str, length: int) -> Series:
         """A series of `length` orders. An order with no terms is zero."""
@@ -36,12 +38,14 @@ class TermReader(NamedTuple):
                     raise InputError("a term must be an object")
                 known = orders[count(term, "order", 0, length - 1)]
                 key = self.zero.term_for(self.zero.key_type.from_json(term, self.zero.size))
+                if any(max(e) >= (self.zero.space[k].size or ALL) for k, e in key.factors):
+                    raise InputError("a mode has no such operator")
                 if key in known:
                     raise InputError("it repeats an earlier term")
                 known[key] = self.coefficient(field(term, "coefficient", str))
             except InputError as error:
                 raise InputError(f'term {number} of "{name}", {excerpt(term)}: {error}') from None
-        return Series(self.zero.like(known.items()) for known in orders)
+        return Series((self.zero.like(x.items()) for x in orders), shows_alpha=self.shows_alpha)
 
     def coefficient(self, text: str) -> Scalar:
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb, lcm, prod
-from operator import sub
+from operator import mul, sub
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
@@ -79,6 +79,10 @@ def _equal_energies(exact: Sequence[Vector], size: int, radius: int) -> list[lis
     for half, total, _ in halves:
         classes.setdefault(total, []).append(half)
     return list(classes.values())
+
+
+def dot(left: Sequence[int], right: Sequence[int]) -> int:
+    return sum(map(mul, left, right))
 
 
 def _minus(left: Sequence[int], right: Sequence[int]) -> Vector:

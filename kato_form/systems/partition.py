@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from kato_form.errors import InputError
 from kato_form.modes.space import State, Term, TermIndex
 from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.scalars.lattice import Vector
-from kato_form.scalars.numerics import is_never_positive
 
 
 @dataclass
@@ -41,8 +39,10 @@ class Partition(ABC):
 
     @cached_property
     def frequencies(self) -> tuple[Scalar, ...]:
-        modes = range(len(self.space))
-        return tuple(self.energy(tuple(int(j == k) for j in modes)) for k in modes)
+        """The energy of a quantum in each slot."""
+        slots, ground = range(self.space.slots), self.energy((0,) * len(self.space))
+        states = (self.space.state_of([int(j == k) for j in slots]) for k in slots)
+        return tuple(self.energy(state) - ground for state in states if state)
 
     @cached_property
     def energies(self) -> tuple[Scalar, ...]:
@@ -70,13 +70,9 @@ class Partition(ABC):
     def checked(self, unit: str) -> list[str]:
         """Notes on what was declared. Refuses blocks that cannot be used."""
 
-    def check_frequencies(self) -> None:
-        """Refuse an endless ladder that does not rise."""
-        for k, mode in enumerate(self.space):
-            if mode.size is None and is_never_positive(frequency := self.frequencies[k]):
-                raise InputError(
-                    f"mode {k + 1} gets the frequency {frequency}, which is not positive"
-                )
+    def written(self, shift: Vector) -> str:
+        """A resonance, as its user would declare it."""
+        return spelled(shift)
 
     @abstractmethod
     def check_values(self, other: Partition, degree: int) -> None:

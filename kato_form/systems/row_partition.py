@@ -39,8 +39,6 @@ class RowPartition(Partition):
         return len(set(zip(self.labels, self.energies, strict=True))) > len(set(self.labels))
 
     def checked(self, unit: str) -> list[str]:
-        if self.resonances:
-            raise InputError("resonances are for oscillators: for a matrix, give blocks")
         if self.blocks is not None and len(self.blocks) != len(self.energies):
             raise InputError(
                 f"blocks needs one label for each of the {len(self.energies)} states, but has "

@@ -10,8 +10,9 @@ from math import factorial, isqrt, prod
 from kato_form.input.force_fields.field import Axis, ForceField, Indices
 from kato_form.input.polynomials import Multiplier
 from kato_form.input.wick import multiplier_for, wick_ordered
+from kato_form.modes.boson import Boson
 from kato_form.modes.mechanics import Mechanics
-from kato_form.modes.space import Term
+from kato_form.modes.space import Space, Term
 from kato_form.operators import Scalar, Series
 from kato_form.operators.operator import Coefficients, collected
 from kato_form.systems.system import System
@@ -23,7 +24,8 @@ def field_system(
     name: str, field: ForceField, order: int, mechanics: Mechanics, coriolis: bool
 ) -> System:
     size = len(field.frequencies)
-    multiplier = multiplier_for([False] * size, False, mechanics)
+    space = Space([Boson()] * size)
+    multiplier = multiplier_for(space, [False] * size, False, mechanics)
     second = list(_potential(field.quartic))
     notes = list(field.notes)
     if not coriolis:
@@ -44,7 +46,7 @@ def field_system(
         )
     polynomials = [dict(_harmonic(field.frequencies)), dict(_potential(field.cubic))]
     polynomials.append(collected(second))
-    operators = wick_ordered(polynomials, multiplier, dict.fromkeys(range(size), Scalar(1)))
+    operators = wick_ordered(polynomials, multiplier, space, dict.fromkeys(range(size), Scalar(1)))
     return System(
         name,
         Series(operators).padded(order),

@@ -27,9 +27,10 @@ _NEIGHBOURS = 20
 
 def _comparable(frequencies: Sequence[Scalar]) -> list[float]:
     """Floats, with nan for a frequency that is close to nothing: comparisons with nan are false."""
-    proportional = not any((w / frequencies[0]).parameters for w in frequencies)
-    sizes = [abs(number(w)) if proportional or not w.parameters else 0 for w in frequencies]
-    return [size if 1e-100 < size < 1e100 else float("nan") for size in sizes]
+    first = next(filter(None, frequencies), Scalar(1))
+    proportional = not any((w / first).parameters for w in frequencies)
+    sizes = [number(w).real if proportional or not w.parameters else 0 for w in frequencies]
+    return [size if 1e-100 < abs(size) < 1e100 else float("nan") for size in sizes]
 
 
 class NearResonances(Search):
@@ -42,44 +43,53 @@ class NearResonances(Search):
         self.frequencies = _comparable(system.frequencies)
 
     def hazards(self) -> Iterator[Hazard]:
-        if sum(w > 0 for w in self.frequencies) > 1:
+        if sum(abs(w) > 0 for w in self.frequencies) > 1:
             self.by_shift = [_by_shift(operator) for operator in self.system.hamiltonian]
             yield from self.direct()
             if self.system.hamiltonian.order >= 2:
                 yield from self.second_order()
 
     def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
-        def side(shift: Vector, sign: int) -> str:
-            counts = ((k, n * sign) for k, n in enumerate(shift, 1) if n * sign > 0)
-            return " + ".join(f"{n}*" * (n > 1) + f"w{k}" for k, n in counts)
+        def options(shift: Vector) -> tuple[str, str]:
+            left, right = self.partition.sides(shift)
+            option = f'--resonance "{left}={right}"'.replace(" + ", "+")
+            numbers = f", or --resonance {spelled(shift)}" * (not self.system.space[0].name)
+            return f"{left} and {right}", option + numbers
 
         # Keeping 1,-2 keeps 2,-4 as well.
         factors = range(2, len(self.system.hamiltonian) + 1)
         multiples = {tuple(k * n for n in shift) for shift in subjects for k in factors}
-        return {
-            shift: (f"{side(shift, 1)} and {side(shift, -1)}", f"--resonance {spelled(shift)}")
-            for shift in subjects
-            if shift not in multiples
-        }
+        return {shift: options(shift) for shift in subjects if shift not in multiples}
 
     def gap(self, shift: Vector) -> float:
         return sum(w * n for w, n in zip(self.frequencies, shift, strict=True) if n)
 
     def closeness(self, shift: Vector) -> float:
         return abs(self.gap(shift)) / min(
-            w for w, n in zip(self.frequencies, shift, strict=True) if n
+            abs(w) for w, n in zip(self.frequencies, shift, strict=True) if n
         )
 
     def is_suspect(self, shift: Vector) -> bool:
         leads_up = next((n > 0 for n in shift if n), False)
-        return leads_up and self.closeness(shift) < CLOSE and any(self.partition.label(shift))
+        return leads_up and self.closeness(shift) < CLOSE and any(self.partition.shift_label(shift))
 
-    def _element(self, order: int, shift: Vector, state: Vector) -> complex:
+    def _element(self, order: int, shift: Vector, occupation: Vector) -> complex:
+        space = self.system.space
+        if (state := space.state_of(occupation)) is None:
+            return 0
         return sum(
-            number(value) * weight
+            number(value) * weight * space.sign(term.factors, state)
             for term, value in self.by_shift[order].get(shift, ())
-            if (weight := prod(self.amplitude(k, element, state[k]) for k, element in term.factors))
+            if (weight := prod(self.amplitude(k, e, state[k]) for k, e in term.factors))
         )
+
+    def _source(self, term: Term) -> Vector:
+        """The lowest state on which it acts."""
+        space, state = self.system.space, [0] * len(self.system.space)
+        for k, element in term.factors:
+            acted_on = (n for n in range(element[1]) if space[k].act(element, n)[1])
+            state[k] = next(acted_on, element[1])
+        return space.occupation(tuple(state))
 
     def hazard(self, shift: Vector, coupling: complex, order: int) -> Hazard:
         gap = abs(number(self.partition.detuning(shift)))
@@ -89,9 +99,7 @@ class NearResonances(Search):
         for order, groups in enumerate(self.by_shift):
             for shift in filter(self.is_suspect, groups) if order else ():
                 # q1^3*q2 moves one quantum too, but not out of the very lowest state.
-                fewest = min(
-                    (self.system.space.powers(term)[1] for term, _ in groups[shift]), key=sum
-                )
+                fewest = min((self._source(term) for term, _ in groups[shift]), key=sum)
                 if order != 2 or sum(fewest) + sum(map(add, fewest, shift)) > 4:
                     yield self.hazard(shift, self.element(order, shift, fewest), order)
 
@@ -99,7 +107,7 @@ class NearResonances(Search):
         """H2 together with H1 taken twice, as in a Darling-Dennison resonance."""
         suspects = {*filter(self.is_suspect, self.by_shift[2]), *self.close_shifts()}
         # Shifts as single integers, to find quickly the two steps that add up to one.
-        places = [1 << 16 * k for k in range(self.system.size)]
+        places = [1 << 16 * k for k in range(len(self.frequencies))]
         steps = {sum(map(mul, places, shift)): shift for shift in self.by_shift[1]}
         for shift in nsmallest(_MOST_SECOND_ORDER_CANDIDATES, sorted(suspects), self.closeness):
             start, code = tuple(max(0, -n) for n in shift), sum(map(mul, places, shift))
@@ -136,7 +144,7 @@ class NearResonances(Search):
                         lowest = min(self.frequencies[k] for k in one + other)
                         pairs.append((abs(energy - other_energy) / lowest, one, other))
         for _, one, other in nsmallest(_NEIGHBOURS * _MOST_SECOND_ORDER_CANDIDATES, pairs):
-            shift = tuple(one.count(k) - other.count(k) for k in range(self.system.size))
+            shift = tuple(one.count(k) - other.count(k) for k in range(len(self.frequencies)))
             yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
 
 

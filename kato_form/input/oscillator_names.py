@@ -1,4 +1,4 @@
-"""Which names in an expression are operators, and of which mode."""
+"""Oscillators that are only numbered: q and p, q1 and p1, x and px, a and ad."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ _SCHEMES = "q, p for one mode; q1, p1, q2, p2, ...; or x, px, y, py, z, pz"
 
 
 class Generator(NamedTuple):
-    """One of q, p, a and ad, for a mode counted from 0."""
+    """An operator of a mode counted from 0: q, p, an entry, or a letter of `Mode.operator`."""
 
     letter: str
     mode: int
 
     @property
     def is_ladder(self) -> bool:
-        return self.letter in ("a", "ad")
+        return self.letter in ("a", "ad", "N")
 
 
 class _Meaning(NamedTuple):
@@ -34,21 +34,18 @@ class _Meaning(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Naming:
-    """The operators of one expression. `bosons` lists the names of SymPy's `BosonOp`s by mode."""
+class Oscillators:
+    """Those of one expression. `bosons` lists the names of SymPy's `BosonOp`s by mode."""
 
     size: int
     generators: Mapping[str, Generator]
     bosons: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    # Names that could have been operators here, though the expression does not use them.
+    everyday: tuple[str, ...] = ()
 
-    def generator(self, node: Node) -> Generator | None:
-        if node.kind == "boson":
-            return Generator("a", self.bosons.index(node.value))
-        return self.generators.get(node.value) if node.kind == "name" else None
-
-    def used(self, tree: Node) -> set[Generator]:
-        return {found for node in tree.walk() if (found := self.generator(node))}
+    def is_ladder_alone(self, mode: int) -> bool:
+        return all(x.is_ladder for x in self.generators.values() if x.mode == mode)
 
     def spelling(self, letter: str, mode: int) -> str:
         """A generator as the user writes it."""
@@ -60,77 +57,92 @@ class Naming:
         return letter + str(mode + 1) * (self.size > 1)
 
 
-def hamiltonian_modes(tree: Node, fixed: Collection[str]) -> Naming:
-    """Find the modes of a Hamiltonian. Names in `fixed` have values, so they are parameters."""
-    names = tree.names()
+def oscillators_of_hamiltonian(
+    tree: Node, fixed: Collection[str], others: Collection[str], valued: Collection[str]
+) -> Oscillators:
+    """The `fixed` names are parameters, some of them `valued`. The `others` are other modes'."""
+    names = {name: node for name, node in tree.names().items() if name not in others}
     readings = {name: found for name in names if (found := _reading(name))}
-    plain = _unpaired(tree, readings)
+    plain = _unpaired(tree, readings) + (_lone_coordinates(readings) if others else [])
     readings = {name: found for name, found in readings.items() if name not in plain}
-    free = [name for name in plain if name not in fixed]
+    free = [name for name in dict.fromkeys(plain) if name not in fixed]
     notes = [f"Read as parameters, not as operators: {', '.join(free)}."] if free else []
-    valued = {name: readings.pop(name) for name in list(readings) if name in fixed}
+    taken_out = {name: readings.pop(name) for name in list(readings) if name in fixed}
     if readings.keys() & {"x", "p", "q", "px", "p_x"} == {"x", "p"}:
         readings["x"] = _Meaning(Generator("q", 0), "single")
     _check_one_scheme(readings, names)
-    bosons = _boson_names(tree, bool(readings))
+    bosons = () if others else _boson_names(tree, bool(readings))
     modes = {found.generator.mode for found in readings.values()} | set(range(len(bosons)))
-    if not modes:
-        raise InputError(
-            f"{tree.place.label} holds no operator: write it in {_SCHEMES}; or in a, ad"
-        )
     _check_numbering(readings, names, modes)
     generators = {name: found.generator for name, found in readings.items()}
     schemes = {found.scheme for found in readings.values()}
-    for name, found in valued.items():
+    for name, found in taken_out.items():
         taken = found.generator in generators.values()
-        if found.scheme in schemes and found.generator.mode in modes and not taken:
+        if (
+            found.scheme in schemes
+            and found.generator.mode in modes
+            and not taken
+            and name in valued
+        ):
             raise names[name].error(f"{name} is an operator, and cannot be given a value")
     if any(not _boson_mode(name) for name in bosons):
         notes.append(f"The modes are numbered in this order: {', '.join(bosons)}.")
-    _check_lookalikes(names, generators, fixed)
-    return Naming(max(len(modes), len(bosons)), generators, bosons, tuple(notes))
+    return Oscillators(max(len(modes), len(bosons)), generators, bosons, tuple(notes))
 
 
-def operator_modes(
-    tree: Node, size: int, parameters: Collection[str], bosons: Iterable[str]
-) -> Naming:
+def oscillators_of_operator(
+    tree: Node,
+    size: int,
+    parameters: Collection[str],
+    others: Collection[str],
+    bosons: Iterable[str],
+) -> Oscillators:
     """Read an operator on a known system, in any scheme that fits its number of modes."""
     names, generators = tree.names(), {}
     for name, node in names.items():
-        if name in parameters or not (found := _reading(name)):
+        if name in parameters or name in others or not size or not (found := _reading(name)):
             continue
         if found.scheme == "single" and size > 1:
             raise node.error(f"the system has {size} modes: say which, as in {name}1")
         if not 0 <= found.generator.mode < size:
             raise node.error(f"{name} belongs to no mode: the system has modes 1 to {size}")
         generators[name] = found.generator
-    _check_one_meaning(tree, size, parameters, generators)
+    _check_one_meaning(tree, size, parameters, generators, bool(others))
     known = tuple(bosons) or tuple(f"a{k + 1}" for k in range(size))
     for node in tree.walk():
-        if node.kind == "boson" and node.value not in known:
+        if node.kind == "boson" and node.value not in (*known, *others):
             number = _boson_mode(node.value)
             if not 1 <= number <= size or (node.value == "a" and size > 1):
                 raise node.error(f"{node.value} is no mode of the system: use {', '.join(known)}")
             known = (*known[: number - 1], node.value, *known[number:])
     everyday = [f"{letter}{k}" for letter in "qp" for k in ["", *range(1, size + 1)]]
-    _check_lookalikes(names, {*generators, *everyday, "a", "ad"}, parameters)
-    return Naming(size, generators, known)
+    return Oscillators(size, generators, known, everyday=(*everyday, "a", "ad") if size else ())
 
 
 def _check_one_meaning(
-    tree: Node, size: int, parameters: Collection[str], operators: Collection[str]
+    tree: Node,
+    size: int,
+    parameters: Collection[str],
+    operators: Collection[str],
+    beside_others: bool,
 ) -> None:
     """Refuse a parameter's name where it would make sense as an operator too."""
     names = tree.names()
     readings = {name: found for name in names if (found := _reading(name))}
     schemes = {readings[name].scheme for name in operators}
-    for name, found in ((name, readings[name]) for name in readings if name in parameters):
+    # SymPy's symbols say for themselves whether they are operators.
+    typed = not any(node.kind == "boson" for node in tree.walk())
+    for name, found in ((x, readings[x]) for x in readings if x in parameters and typed):
         if not 0 <= found.generator.mode < size or (found.scheme == "single" and size > 1):
             fits = False
         elif found.generator.is_ladder:
-            fits = not operators or _creates(tree, readings)
+            fits = not (operators or beside_others) or _creates(tree, readings)
         else:
-            fits = schemes <= {found.scheme} or (name, *operators) == ("x", "p")
+            fits = (
+                schemes == {found.scheme}
+                or not (operators or beside_others)
+                or (name, *operators) == ("x", "p")
+            )
         if fits:
             raise names[name].error(
                 f"{name} could mean an operator or the parameter {name}: rename the parameter"
@@ -168,9 +180,39 @@ def _unpaired(tree: Node, readings: Mapping[str, _Meaning]) -> list[str]:
     ]
 
 
+def _lone_coordinates(readings: Mapping[str, _Meaning]) -> list[str]:
+    """Beside other modes, an x, z or p that has no partner is a coupling or a field."""
+    letters: dict[tuple[int, str], set[str]] = {}
+    for (letter, mode), scheme in readings.values():
+        letters.setdefault((mode, scheme), set()).add(letter)
+    return [
+        name
+        for name, (generator, scheme) in readings.items()
+        if not generator.is_ladder
+        and len(letters[generator.mode, scheme]) == 1
+        and not (name in ("x", "p") and readings.keys() & {"x", "p", "q", "px"} == {"x", "p"})
+    ]
+
+
+def has_oscillators(free: Node, whole: Node, fixed: Collection[str]) -> bool:
+    """Whether a matrix creates quanta anywhere, or has a coordinate and its momentum in H0."""
+    own, all_ = (
+        {x: r for x in t.names() if x not in fixed and (r := _reading(x))} for t in (free, whole)
+    )
+    coordinates = {name: found for name, found in own.items() if not found.generator.is_ladder}
+    creates = _creates(whole, all_) and any(
+        found.generator.letter == "a" for found in all_.values()
+    )
+    # Two energies p and q are plain parameters, so the momentum must be squared.
+    squared = (x for node in free.walk() if node.kind == "power" for x in node.names())
+    return creates or bool((coordinates.keys() - _lone_coordinates(coordinates)) & {*squared})
+
+
 def _creates(tree: Node, readings: Mapping[str, _Meaning]) -> bool:
     letters = {name: found.generator.letter for name, found in readings.items()}
-    daggered = (name for node in tree.walk() if node.kind == "dagger" for name in node.names())
+    daggered = (
+        name for node in tree.walk() if node.kind in ("dagger", "quanta") for name in node.names()
+    )
     return "ad" in letters.values() or any(letters.get(name) == "a" for name in daggered)
 
 
@@ -203,6 +245,12 @@ def _check_numbering(
             raise names[name].error(f"there is {name} but no {gap}: name the modes without gaps")
 
 
+def natural(name: str) -> list[tuple[int, str]]:
+    """The key that sorts c2 before c10."""
+    pieces = re.findall(r"[0-9]+|[^0-9_]+", name)
+    return [(len(piece) if piece.isdigit() else 0, piece) for piece in pieces]
+
+
 def _boson_mode(name: str) -> int:
     """The number in a, a1 or a_2, or 0 for any other name."""
     found = _reading(name)
@@ -218,10 +266,6 @@ def _boson_names(tree: Node, beside_symbols: bool) -> tuple[str, ...]:
     if len(nodes) > MAX_MODES:
         raise InputError(f"too many modes: the limit is {MAX_MODES}")
 
-    def natural(name: str) -> list[tuple[int, str]]:
-        pieces = re.findall(r"[0-9]+|[^0-9_]+", name)
-        return [(len(piece) if piece.isdigit() else 0, piece) for piece in pieces]
-
     ordered = tuple(sorted(nodes, key=natural))
     numbers = [_boson_mode(name) for name in ordered]
     if all(numbers) and numbers != list(range(1, len(ordered) + 1)):
@@ -229,20 +273,12 @@ def _boson_names(tree: Node, beside_symbols: bool) -> tuple[str, ...]:
     return ordered
 
 
-def _check_lookalikes(
-    names: Mapping[str, Node], operators: Collection[str], fixed: Collection[str]
-) -> None:
-    """Refuse parameters that were surely meant as operators, such as q1q2, or b beside bd."""
-    choices = "|".join(map(re.escape, operators))
-    run_together = re.compile(f"(?:alpha|hbar)?(?:{choices})+")
-    for name, node in names.items():
-        if name in operators or name in fixed or name in CONSTANTS:
-            continue
+def check_not_run_together(parameters: Mapping[str, Node], operators: Collection[str]) -> None:
+    """Refuse parameters that were surely meant as products, such as q1q2."""
+    run_together = re.compile(f"(?:alpha|hbar)?(?:{'|'.join(map(re.escape, operators))})+")
+    for name, node in parameters.items():
         if operators and len(name) < 30 and run_together.fullmatch(name):
-            raise node.error(f"write * between the factors of {name}, or rename this parameter")
-        if (match := re.fullmatch(r"([bc])(?:d|_?dag)([0-9]*)", name)) and "".join(
-            match.groups()
-        ) in names:
             raise node.error(
-                f"{name} would be read as a parameter: ladder operators are a1, ad1, a2, ad2, ..."
+                f"write * between the factors of {name}. If it is one parameter, add "
+                f"--parameter {name}"
             )
