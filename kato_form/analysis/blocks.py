@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
+from typing import TypeAlias
 
 from kato_form.errors import InputError
-from kato_form.modes.space import State, TermIndex
+from kato_form.input.declarations import named_state
+from kato_form.modes.space import Space, State, TermIndex
 from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar, Series
 from kato_form.results.result import Result
 from kato_form.systems.system import System
+
+Label: TypeAlias = "str | int | Sequence[int] | Mapping[str, int]"
 
 
 class Action:
@@ -90,8 +94,12 @@ def indexed(name: State, index: int) -> str:
     return f"[{','.join(map(str, name))}]:{index}"
 
 
-def parse_label(label: str | int | Sequence[int]) -> tuple[State, int | None]:
+def parse_label(label: Label, space: Space) -> tuple[State, int | None]:
     """A state and None, or a block and an index. Brackets may be left out, to spare the shell."""
+    if isinstance(label, Mapping):
+        label = ",".join(f"{name}={quanta}" for name, quanta in label.items())
+    if isinstance(label, str) and "=" in label:
+        return named_state(label, space), None
     if not isinstance(label, str):
         numbers = label if isinstance(label, Iterable) else [label]
         label = ",".join(map(str, numbers))
@@ -99,7 +107,7 @@ def parse_label(label: str | int | Sequence[int]) -> tuple[State, int | None]:
     match = re.fullmatch(rf"[|\[(]?{listed}[>⟩\])]?(?::(\d{{1,6}}))?", label.replace(" ", ""))
     if not match:
         raise InputError(
-            f"cannot read the level {label!r}: give its quanta, such as 2,0, or its block and "
-            "index, such as 3:1"
+            f"cannot read the level {label!r}: give its quanta, such as 2,0 or a=2,s=1, or its "
+            "block and index, such as 3:1"
         )
     return tuple(map(int, match[1].split(","))), None if match[2] is None else int(match[2])

@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
-from typing import TypeAlias
 
 from flint import ctx
 
-from kato_form.analysis.blocks import Action, Blocks, indexed, ket, parse_label
+from kato_form.analysis.blocks import Action, Blocks, Label, indexed, ket, parse_label
 from kato_form.analysis.branches import Branch
 from kato_form.analysis.sector import Sector
 from kato_form.analysis.spectrum import MOSTLY, Spectrum
 from kato_form.analysis.splitting import exact_branch
 from kato_form.analysis.values import Value, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
-from kato_form.modes.space import State
+from kato_form.modes.space import Space, State
 from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
 
 _SAMPLES_TRIED = 100
-Label: TypeAlias = "str | int | Sequence[int]"
 
 
 def level_series(
@@ -43,7 +41,7 @@ def level_series(
     result = prepared(result, parameters, numeric=False)
     value = planck(result, hbar, symbolic=True)
     blocks = Blocks(result, value)
-    numbers, index = parse_label(level)
+    numbers, index = parse_label(level, blocks.space)
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
     sampled, sample = _sampled(result)
@@ -109,7 +107,7 @@ def matrix_element(
     value = planck(result, hbar, symbolic=True)
     action = Action(known[observable], value)
     blocks = Blocks(result, value)
-    left, right = (blocks.checked(_basis_state(label)) for label in (bra, ket))
+    left, right = (blocks.checked(_basis_state(label, blocks.space)) for label in (bra, ket))
     if observable != "H":
         _warn_if_mixed(blocks, {left, right})
     ratio = Fraction(action.space.squared_norm(left), action.space.squared_norm(right))
@@ -127,8 +125,8 @@ def _sampled(result: Result) -> tuple[Result, dict[str, Scalar]]:
     raise InputError(f"no values were found that suit {', '.join(names)}: give some with --set")
 
 
-def _basis_state(label: Label) -> State:
-    state, index = parse_label(label)
+def _basis_state(label: Label, space: Space) -> State:
+    state, index = parse_label(label, space)
     if index is not None:
         raise InputError(f"matrix elements are between basis states, such as 2,0, and not {label}")
     return state

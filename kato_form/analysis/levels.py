@@ -12,7 +12,7 @@ from dataclasses import asdict
 from math import floor, log10
 
 from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
-from kato_form.analysis.values import Value, planck, prepared, real_number
+from kato_form.analysis.values import Value, alpha_for, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.input.reading import meaning_of_alpha
 from kato_form.results.result import Result
@@ -23,7 +23,7 @@ MAX_COUNT = 5000
 
 def levels(
     result: Result,
-    alpha: Value,
+    alpha: Value | None = None,
     *,
     hbar: Value = 1,
     parameters: Mapping[str, Value] | None = None,
@@ -36,9 +36,10 @@ def levels(
     "1/sqrt(80)". A level that cannot be trusted says why, and raises a KatoFormWarning.
     """
     check_choices(count, resum)
+    value = alpha_for(result, alpha)
     result = prepared(result, parameters, numeric=True)
     spectrum = Spectrum(result, planck(result, hbar))
-    found, spurious = spectrum.lowest(value := real_number(alpha, "alpha"), count, resum)
+    found, spurious = spectrum.lowest(value, count, resum)
     doubted: dict[str, list[Level]] = defaultdict(list)
     for level in found:
         doubted[level.warning].append(level)
@@ -57,7 +58,13 @@ def levels(
             f"maximum of the energy along their ladder{short}"
         )
     if value != 1 and (meaning := meaning_of_alpha(result.system)):
-        messages.insert(0, f"alpha is {alpha}, not 1. {meaning}")
+        scaled = "" if result.hamiltonian.shows_alpha else " Here alpha scales them."
+        messages.insert(0, f"alpha is {alpha}, not 1. {meaning}{scaled}")
+    if not spectrum.is_bounded_below:
+        messages.append(
+            "a frequency is not positive, so no level is lowest: they are listed by their quanta, "
+            "and heights are above the first"
+        )
     for message in messages:
         warnings.warn(message, KatoFormWarning, stacklevel=2)
     return found
@@ -102,7 +109,10 @@ def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> s
         for level in found
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [f"Levels{unit} at alpha = {alpha}, from order {result.order}: {how}"]
+    at = f" at alpha = {alpha}" * (result.hamiltonian.shows_alpha or alpha != "1")
+    lines = [f"Levels{unit}{at}, from order {result.order}: {how}"]
+    if (space := result.hamiltonian[0].space)[0].name:
+        lines.append(f"States are |{','.join(space.names)}>.")
     lines += [*filter(None, [meaning_of_alpha(result.system)]), ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     return "\n".join(lines) + "\n"

@@ -70,6 +70,12 @@ class Sector:
         """In the order of their energies at a small positive α."""
         return sorted(branches(self._series), key=cmp_to_key(compare))
 
+    def bottom(self, alpha: Ball) -> float:
+        """An energy that its levels are not expected to lie below."""
+        terms = (_floats(self._series[k] * alpha**k) for k in (0, *self.corrected))
+        lowest = [np.linalg.eigvalsh(total)[0] for total in accumulate(terms)]
+        return float(min(lowest) - MARGIN * np.ptp(lowest[-2:]))
+
     def solve(
         self, alpha: Ball, method: str, later: LaterOrders | None, width: int, has_late_terms: bool
     ) -> list[Solution]:

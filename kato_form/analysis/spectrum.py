@@ -17,6 +17,7 @@ from kato_form.analysis.branches import Ball, Branch, compare
 from kato_form.analysis.lookahead import TOO_COSTLY, LaterOrders, Lookahead
 from kato_form.analysis.resummation import BOREL_POLE
 from kato_form.analysis.sector import TOO_SHORT, Sector
+from kato_form.analysis.starts import starts
 from kato_form.analysis.truncation import PartialSums
 from kato_form.modes.space import State
 from kato_form.operators import Scalar
@@ -75,6 +76,13 @@ class Spectrum:
         degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(result.hamiltonian) if k)
         self.growth = max([Fraction(0), *degrees])
         self._ladders = [k for k, mode in enumerate(self.blocks.space) if mode.size is None]
+        self._unit = float(hbar**self.blocks.system.hbar_power)
+        frequencies = (
+            self.blocks.partition.frequencies[self.blocks.space.first_slots[k]]
+            for k in self._ladders
+        )
+        # Otherwise nothing is lowest, and levels are listed by their quanta.
+        self.is_bounded_below = all(float(w) > 0 for w in frequencies)
 
     @cached_property
     def _lookahead(self) -> Lookahead:
@@ -100,8 +108,9 @@ class Spectrum:
         """Up to `count` levels by rising energy, and the spurious ones that were passed over."""
         with ctx.workprec(self.bits):
             ball = to_ball(alpha, self.bits).real
-            found, spurious = self._climb(ball, count, method)
-        ground, *_ = found = _in_order(found, self._height)
+            search = self._climb if self.is_bounded_below else self._by_quanta
+            found, spurious = search(ball, count, method)
+        ground = found[0]
         return [ground, *(self._above(ground, level) for level in found[1:])], spurious
 
     def _height(self, level: Level) -> float:
@@ -156,13 +165,21 @@ class Spectrum:
                     level = replace(level, energy=energy, error=error, order=0, warning=warning)
                 heapq.heappush(waiting, (self._height(level), next(ticket), level, sector))
 
-        # The later orders are spent on these only once their turn may have come.
-        opened = dict.fromkeys(map(self._sector_of, self.blocks.space.states_up_to(0)))
-        for sector in opened:
-            bottom = min(x.energy - x.error for x in sector.solve(alpha, "none", None, 0, False))
-            heapq.heappush(waiting, (bottom, next(ticket), None, sector))
+        opened: dict[Sector, None] = {}
+        origins = starts(self.blocks.partition)
+        height, start = next(origins)
         # A level may lie below one with fewer quanta, so the search goes a little further.
-        while waiting and len(found) < count + _FURTHER * bool(self._ladders):
+        while len(found) < count + _FURTHER * bool(self._ladders):
+            due = self._height(found[0]) + height * self._unit if found else inf
+            if height < inf and (not height or not waiting or due <= waiting[0][0]):
+                if (new := self._sector_of(start)) not in opened:
+                    # The later orders are spent on it only once its turn may have come.
+                    opened[new] = None
+                    heapq.heappush(waiting, (new.bottom(alpha), next(ticket), None, new))
+                height, start = next(origins, (inf, ()))
+                continue
+            if not waiting:
+                break
             *_, level, sector = heapq.heappop(waiting)
             if level is None:
                 visit(sector, -inf)
@@ -176,7 +193,16 @@ class Spectrum:
                 if max(floors) < inf and (new := self._sector_of(above)) not in opened:
                     opened[new] = None
                     visit(new, max(floors))
-        return sorted(found, key=self._height)[:count], spurious if len(found) <= count else []
+        lowest = _in_order(sorted(found, key=self._height)[:count], self._height)
+        return lowest, spurious if len(found) <= count else []
+
+    def _by_quanta(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
+        space = self.blocks.space
+        quanta = next(n for n in counter() if space.count_up_to(n) >= count)
+        sectors = dict.fromkeys(map(self._sector_of, space.states_up_to(quanta)))
+        found = [level for sector in sectors for level in self._solve(sector, alpha, method)]
+        ranked = sorted(found, key=lambda x: (space.excitation(x.state), x.state[::-1], x.energy))
+        return ranked[:count], []
 
     def _is_past_the_top(self, plain: Level, floor: float, alpha: Ball) -> bool:
         """Whether its plain sum falls for certain along one of its ladders, never to rise again."""
@@ -224,8 +250,7 @@ class Spectrum:
         later = self._later[block]
         rough = ahead.caveat or ("" if later else TOO_COSTLY)
         places = {branch: place for place, (_, branch) in enumerate(self.ranked(block))}
-        unit = float(self._hbar**self.blocks.system.hbar_power)
-        spacing = self.blocks.partition.spacing(sector.states) * unit
+        spacing = self.blocks.partition.spacing(sector.states) * self._unit
         levels = []
         for solution in sector.solve(alpha, method, later, ahead.width, ahead.has_late_terms):
             error, doubt = solution.error, solution.doubt

@@ -9,6 +9,8 @@ from typing import TypeAlias
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_scalar
 from kato_form.input.conversion import exact_number
+from kato_form.input.expressions import parameter_names
+from kato_form.input.reading import meaning_of_alpha
 from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
@@ -36,6 +38,16 @@ def real_number(value: Value, what: str) -> Scalar:
     if number and not 1e-30 < abs(float(number)) < 1e30:
         raise InputError(f"{what} must be 0, or between 1e-30 and 1e30 in size: rescale H")
     return number
+
+
+def alpha_for(result: Result, alpha: Value | None) -> Scalar:
+    """The value of α. It is 1 by default where the user did not write α."""
+    if alpha is None and result.hamiltonian.shows_alpha and not meaning_of_alpha(result.system):
+        raise InputError("no value is set for alpha: add --alpha VALUE")
+    value = real_number(1 if alpha is None else alpha, "alpha")
+    if value != 1 and result.system and "alpha" in parameter_names(result.system):
+        raise InputError("alpha is an ordinary parameter here: give it with --set alpha=VALUE")
+    return value
 
 
 def prepared(result: Result, parameters: Mapping[str, Value] | None, *, numeric: bool) -> Result:

@@ -25,7 +25,11 @@ resum_option = click.option(
 
 @click.command()
 @result_argument
-@click.option("--alpha", required=True, metavar="VALUE", help="Such as 0.1 or '1/sqrt(80)'.")
+@click.option(
+    "--alpha",
+    metavar="VALUE",
+    help="Such as 0.1 or '1/sqrt(80)'. Not needed if the Hamiltonian was written without alpha.",
+)
 @hbar_option
 @set_option
 @count_option
@@ -38,7 +42,13 @@ resum_option = click.option(
     show_default=True,
 )
 def command(
-    path: Path, alpha: str, hbar: str, values: tuple[str, ...], count: int, resum: str, form: str
+    path: Path,
+    alpha: str | None,
+    hbar: str,
+    values: tuple[str, ...],
+    count: int,
+    resum: str,
+    form: str,
 ) -> None:
     """List the lowest energy levels of a saved result, with error estimates.
 
@@ -55,6 +65,7 @@ def command(
     result = load(path)
     parameters = assignments(values)
     found = levels(result, alpha, hbar=hbar, parameters=parameters, count=count, resum=resum)
+    alpha = alpha or "1"
     if form == "json":
         click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum), nl=False)
     else:

@@ -14,8 +14,8 @@ from kato_form.cli.options import assignments, result_argument, set_option
 @click.option(
     "--level",
     metavar="LEVEL",
-    help="A state's quanta, such as 2,0; a matrix's row; or BLOCK:INDEX, such as 3:1.  "
-    "[default: no quanta, or row 0]",
+    help="A state's quanta, such as 2,0 or a=2,s=1; a matrix's row; or BLOCK:INDEX, such as "
+    "3:1.  [default: no quanta, or row 0]",
 )
 @click.option("--minus", metavar="LEVEL", help="Subtract this level, for a transition energy.")
 @click.option(
@@ -76,4 +76,4 @@ def command(
             name += f" - E({minus})"
             lower = level_series(result, minus, hbar=hbar, parameters=parameters)
             series = [a - b for a, b in zip(series, lower, strict=False)]
-    click.echo(written(name, series, form), nl=False)
+    click.echo(written(name, series, form, shows_alpha=result.hamiltonian.shows_alpha), nl=False)

@@ -72,6 +72,23 @@ def place_of(space: Space, name: str) -> int | None:
     return next((names.index(guess) for guess in guesses if guess in names), None)
 
 
+def named_state(text: str, space: Space) -> tuple[int, ...]:
+    """a=2,s=1, or s1..s8=1, with no quanta in the other modes."""
+    quanta: dict[int, int] = {}
+    bare = text.strip().removeprefix("|").rstrip(">⟩")
+    pieces = re.findall(r"([^=]+)=\s*([0-9]{1,6})\s*(?:,|$)", bare)
+    if not re.fullmatch(r"(?:[^=]+=\s*[0-9]{1,6}\s*(?:,|$))+", bare):
+        raise InputError(f"cannot read the state {text[:60]!r}: give whole numbers, as in a=2,s=1")
+    for name, number in ((name, int(n)) for names, n in pieces for name in _names(names)):
+        if (place := place_of(space, name)) is None or place in quanta:
+            fault = "is no mode" if place is None else "stands twice"
+            raise InputError(f"in {text}, {name} {fault}: the modes are {', '.join(space.names)}")
+        if number >= (space[place].size or number + 1):
+            raise InputError(f"in {text}, {name} counts from 0 to {(space[place].size or 0) - 1}")
+        quanta[place] = number
+    return tuple(quanta.get(k, 0) for k in range(len(space)))
+
+
 def _items(given: object, what: str) -> list[str]:
     items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     if given is not None and not all(isinstance(x, str) or hasattr(x, "name") for x in items):

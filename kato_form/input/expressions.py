@@ -27,7 +27,9 @@ from kato_form.operators import Scalar, Series
 from kato_form.operators.operator import Coefficients
 from kato_form.systems.system import System
 
-NO_CLASSICAL_LIMIT = "--classical is for oscillators: no other mode has a classical limit"
+NO_CLASSICAL_LIMIT = (
+    "--classical is for oscillators: other modes and matrices have no classical limit"
+)
 
 
 def expression_system(

@@ -6,12 +6,14 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from functools import cache
+from math import inf
 from operator import mul, sub
 from typing import Any
 
-from flint import fmpq_mat, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
-from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Scalar
+from kato_form.modes.space import Term
+from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Operator, Scalar
 from kato_form.systems.system import System
 from kato_form.verification.numbers import Graded, Root
 
@@ -22,6 +24,9 @@ _CALL = 150
 class Brackets(ABC):
     """`work` counts products of terms, so that a limit on it means the same on every machine."""
 
+    # The most states on which the Hamiltonian is checked by Bloch's recursion instead.
+    most_states = inf
+
     def __init__(self, system: System, unperturbed: System) -> None:
         self.system, self.unperturbed = system, unperturbed
         self.work = 0
@@ -30,7 +35,7 @@ class Brackets(ABC):
 
     def lift(self, operator: AnyOperator) -> Graded:
         parts: dict[Root, dict[Any, Any]] = defaultdict(dict)
-        for key, value in operator.terms.items():
+        for key, value in operator.coefficients.items():
             for root, number in Graded.of(value).parts.items():
                 parts[root][self._key(key)] = number
         return Graded((root, self._build(terms)) for root, terms in parts.items())
@@ -56,7 +61,7 @@ class Brackets(ABC):
         return Graded((root, self._build(terms)) for root, terms in parts.items())
 
     @abstractmethod
-    def _key(self, key: Any) -> tuple[int, ...]: ...
+    def _key(self, term: Term) -> Any: ...
 
     @abstractmethod
     def _build(self, terms: dict[Any, Any]) -> Any: ...
@@ -78,8 +83,8 @@ class Brackets(ABC):
 
 
 class MatrixBrackets(Brackets):
-    def _key(self, key: Any) -> tuple[int, ...]:
-        return tuple(key)
+    def _key(self, term: Term) -> Any:
+        return term.factors[0][1]
 
     def _build(self, terms: dict[Any, Any]) -> Any:
         result = fmpq_mat(self.system.size, self.system.size)
@@ -107,8 +112,8 @@ class MatrixBrackets(Brackets):
 class WickBrackets(Brackets):
     """Polynomials in a† and then a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
 
-    def _key(self, key: Any) -> tuple[int, ...]:
-        return (*key.create, *key.annihilate)
+    def _key(self, term: Term) -> Any:
+        return sum(self.system.space.powers(term), ())
 
     def _build(self, terms: dict[Any, Any]) -> Any:
         return fmpq_mpoly_ctx.get(("x", 2 * self.system.size), "lex").from_dict(terms)
@@ -143,4 +148,51 @@ class WickBrackets(Brackets):
         return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))
 
 
-BRACKETS: dict[type, type[Brackets]] = {MatrixOperator: MatrixBrackets, BosonOperator: WickBrackets}
+class TermBrackets(Brackets):
+    """Any mixture of modes, term by term, from each mode's own product."""
+
+    # Past this, the blocks of a few quanta are so large that commutators are cheaper.
+    most_states = 400
+
+    def _key(self, term: Term) -> Any:
+        return term
+
+    def _build(self, terms: dict[Any, Any]) -> Any:
+        return self.system.hamiltonian[0].like((key, Scalar(x)) for key, x in terms.items())
+
+    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
+        return ((term, value.rational) for term, value in part.coefficients.items())
+
+    def _commutator(self, left: Any, right: Any) -> Any:
+        """A generator is even in fermions, so it commutes with terms on other modes."""
+        space = self.system.space
+        sums: dict[Term, Any] = defaultdict(fmpq)
+        acting: dict[int, dict[Term, Any]] = defaultdict(dict)
+        for term, number in self._terms(right):
+            for k, _ in term.factors:
+                acting[k][term] = number
+        for one, f in self._terms(left):
+            for other, g in {x: n for k, _ in one.factors for x, n in acting[k].items()}.items():
+                self.work += _CALL // 4
+                for sign, pair in ((1, (one, other)), (-1, (other, one))):
+                    for term, weight in space.product(*pair):
+                        sums[term] += sign * weight * f * g
+        return self._build(sums)
+
+    def _shift(self, key: Term) -> Hashable:
+        return self.system.space.shift(key)
+
+    def _keeps(self, key: Term) -> bool:
+        return self.system.partition.keeps(key)
+
+    def _gap(self, shift: tuple[int, ...]) -> Scalar:
+        return Scalar.sum(
+            w * n for w, n in zip(self.unperturbed.frequencies, shift, strict=True) if n
+        )
+
+
+BRACKETS: dict[type, type[Brackets]] = {
+    Operator: TermBrackets,
+    MatrixOperator: MatrixBrackets,
+    BosonOperator: WickBrackets,
+}

@@ -20,7 +20,7 @@ from kato_form.verification.similarity import (
     first_dissimilar_order,
     first_trace_mismatch,
 )
-from kato_form.verification.states import States, resonant_shifts
+from kato_form.verification.states import BlockTooLarge, States, resonant_shifts
 from kato_form.verification.transform import TRANSFORMS
 
 # The linear system for a change of basis has size² unknowns at each order.
@@ -50,6 +50,8 @@ def check_states(
 ) -> None:
     """Compare blocks of the Hamiltonian with Bloch's. Raises BlockTooLarge."""
     degree = system.degree_growth[report.highest_open_order] + 2
+    if system.space.count_up_to(degree // 2) > BRACKETS[type(system.hamiltonian[0])].most_states:
+        raise BlockTooLarge
     shifts = resonant_shifts(system, degree)
     # A term of this degree has at most half as many ladder operators on one of its sides.
     seeds = system.space.states_up_to(degree // 2)

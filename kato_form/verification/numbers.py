@@ -119,7 +119,7 @@ class Sample:
         self.values: dict[str, Scalar] = {}
 
     def series(self, series: Series) -> Series:
-        return Series(map(self._operator, series))
+        return series.like(map(self._operator, series))
 
     def _operator(self, operator: AnyOperator) -> AnyOperator:
         terms = []
