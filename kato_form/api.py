@@ -22,7 +22,7 @@ from kato_form.jobs.workfolder import open_workfolder
 from kato_form.operators import Series
 from kato_form.printing.formula import Formula, Word
 from kato_form.programs.collecting import Collector
-from kato_form.programs.plans import algorithm_for, plan_apply, plan_run
+from kato_form.programs.plans import plan_apply, plan_run
 from kato_form.programs.program import Step
 from kato_form.programs.request import SUPEROPERATORS, Request
 from kato_form.programs.words import plan_formula, read_words
@@ -155,11 +155,6 @@ def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formu
     return Formula(name, order, tuple(words))
 
 
-def check(system: System, request: Request) -> str:
-    """The algorithm that would run. Raises InputError if none can."""
-    return algorithm_for(system, request)
-
-
 def run(
     system: System,
     request: Request,
@@ -226,11 +221,7 @@ def image(
         return result.integrals["operand"]
     plan = plan_apply(superoperator, operand, replace(system, uniqueness=None))
     collector = Collector(plan)
-
-    def read(step: Step, path: Path) -> None:
-        collector.read(step, path)
-
-    execute(plan.program, settings, on_step=read)
+    execute(plan.program, settings, on_step=collector.read)
     return collector.series("image", order)
 
 

@@ -27,7 +27,7 @@ def exact_branch(
     size = series[0].size
     unit: AnyOperator = series[0].identity()
     while series:
-        mean = _trace(series[0]) / size
+        mean = trace(series[0]) / size
         traceless = series[0] - unit * mean
         if not traceless:
             found.append(mean)
@@ -56,7 +56,7 @@ def exact_branch(
     return found
 
 
-def _trace(matrix: AnyOperator) -> Scalar:
+def trace(matrix: AnyOperator) -> Scalar:
     return Scalar.sum(value for (row, column), value in matrix.terms.items() if row == column)
 
 
@@ -65,7 +65,7 @@ def _characteristic(matrix: AnyOperator, unit: AnyOperator, size: int) -> list[S
     coefficients, power = [Scalar(1)], unit
     for k in range(1, size + 1):
         power = matrix * power
-        coefficients.append(-_trace(power) / k)
+        coefficients.append(-trace(power) / k)
         power = power + unit * coefficients[-1]
     return coefficients
 
@@ -94,8 +94,7 @@ def _either_root(value: Scalar) -> Scalar:
     if len(value.parts) == 1 and isinstance(ratio, Ratio):
         for polynomial, sign in ((ratio.numerator, 1), (ratio.denominator, -1)):
             for piece, count in polynomial.factor()[1]:
-                square = Ratio.reduced(ratio.variables, piece ** (count // 2), piece**0)
-                outside *= Scalar(square) ** sign
+                outside *= Scalar(ratio.of(piece)) ** (sign * int(count // 2))
     return outside * (value / outside**2) ** Fraction(1, 2)
 
 

@@ -20,7 +20,7 @@ from kato_form.jobs.schedulers import SCHEDULERS
 from kato_form.jobs.status import Status, submission_status
 from kato_form.jobs.submission import latest_submission
 from kato_form.paper import campaign
-from kato_form.paper.checks import Check, check_paper
+from kato_form.paper.claims import Check, check_paper
 from kato_form.paper.figure import write_figure
 from kato_form.paper.timing import Measurement, Point, Timings, points_up_to
 

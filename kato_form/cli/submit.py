@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 
-from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import checked_format, format_option
 from kato_form.cli.status import follow, require_success, table
@@ -17,12 +16,13 @@ from kato_form.errors import InputError
 from kato_form.form.settings import Settings
 from kato_form.jobs.control import submit
 from kato_form.jobs.job import Job
-from kato_form.jobs.resources import MAX_REQUEUES, Resources, choose_resources
+from kato_form.jobs.requirements import MAX_REQUEUES, Resources, choose_resources
 from kato_form.jobs.schedulers import SCHEDULERS
 from kato_form.jobs.submission import Submission, Task
+from kato_form.programs.plans import algorithm_for
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
 
-_RESOURCE_OPTIONS: dict[str, dict[str, Any]] = {
+RESOURCE_OPTIONS: dict[str, dict[str, Any]] = {
     "cpus": {
         "type": click.IntRange(min=1),
         "metavar": "N",
@@ -35,11 +35,10 @@ _RESOURCE_OPTIONS: dict[str, dict[str, Any]] = {
     "wait": {"is_flag": True, "help": "Wait for the end; exit non-zero unless all went well."},
     "dry_run": {"is_flag": True, "help": "Print the job script, and submit nothing."},
 }
-RESOURCE_OPTIONS = tuple(_RESOURCE_OPTIONS)
 
 
 def resource_options(command: options.Command) -> options.Command:
-    for name, attributes in reversed(_RESOURCE_OPTIONS.items()):
+    for name, attributes in reversed(RESOURCE_OPTIONS.items()):
         command = click.option(f"--{name.replace('_', '-')}", **attributes)(command)
     return command
 
@@ -132,7 +131,7 @@ def _tasks(given: Mapping[str, Any]) -> list[Task]:
         for method in methods:
             algorithm = "auto" if method != "kato" and "kato" in methods else given["algorithm"]
             request = Request(order, method, algorithm, given["generator"])
-            api.check(system, request)
+            algorithm_for(system, request)
             label, job = f"{method}-{order}", Job(system, request).to_json()
             tasks.append(Task(label, label if is_array else ".", job, export=export))
     return tasks

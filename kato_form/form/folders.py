@@ -102,21 +102,16 @@ def _remove_stale_scratch(workdir: Path) -> None:
     if link.is_symlink():
         target = link.readlink()
         # In a copy of a work folder, the link may still lead to the original's living run.
-        if target.name.startswith(_PREFIX) and _owner(target) == _identity(workdir):
-            shutil.rmtree(target, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            is_scratch = target.name.startswith(_PREFIX)
+            if is_scratch and (target / "owner").read_bytes() == _identity(workdir):
+                shutil.rmtree(target, ignore_errors=True)
         link.unlink()
     shutil.rmtree(link, ignore_errors=True)
 
 
 def _identity(workdir: Path) -> bytes:
     return os.fsencode(workdir.resolve())
-
-
-def _owner(scratch: Path) -> bytes | None:
-    try:
-        return (scratch / "owner").read_bytes()
-    except OSError:
-        return None
 
 
 def write_progress(workdir: Path, progress: Progress) -> None:

@@ -43,7 +43,7 @@ def execute(
     settings: Settings,
     *,
     on_progress: Callable[[Progress], None] | None = None,
-    on_step: Callable[[Step, Path], None] | None = None,
+    on_step: Callable[[Step, Path], object] | None = None,
 ) -> Execution:
     """Call `on_step` with the sealed file of each step in turn, while FORM computes later ones.
 
@@ -84,7 +84,7 @@ class _Run:
     form: Path
     folders: RunFolders
     on_progress: Callable[[Progress], None] | None
-    on_step: Callable[[Step, Path], None] | None
+    on_step: Callable[[Step, Path], object] | None
 
     def __post_init__(self) -> None:
         self.start = time.monotonic()

@@ -47,16 +47,14 @@ def _guarded(stream: TextIO | None, number: int) -> TextIO:
     if stream:
         with contextlib.suppress(OSError):
             stream.flush()
+    else:
+        number = os.open(os.devnull, os.O_RDONLY)  # so that every write fails
     return io.TextIOWrapper(
-        io.BufferedWriter(_Outlet(number, "w", closefd=False) if stream else _closed_outlet()),
+        io.BufferedWriter(_Outlet(number, "w", closefd=not stream)),
         encoding=stream.encoding if stream else "utf-8",
         errors=stream.errors if stream else "backslashreplace",
         line_buffering=True,
     )
-
-
-def _closed_outlet() -> _Outlet:
-    return _Outlet(os.open(os.devnull, os.O_RDONLY), "w")
 
 
 def stdout_failure() -> OSError | None:

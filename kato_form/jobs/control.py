@@ -13,7 +13,7 @@ from kato_form.form.config import config_path
 from kato_form.form.discovery import find_form
 from kato_form.form.settings import Settings
 from kato_form.jobs.job import Job
-from kato_form.jobs.resources import Resources
+from kato_form.jobs.requirements import Resources
 from kato_form.jobs.schedulers import SCHEDULERS, SchedulerError
 from kato_form.jobs.scripts import render_script
 from kato_form.jobs.status import LIVE, Status, submission_status
@@ -24,7 +24,7 @@ from kato_form.jobs.submission import (
     latest_submission,
     submission_folders,
 )
-from kato_form.jobs.workfolder import check_workfolder
+from kato_form.jobs.workfolder import as_input_error, check_workfolder
 
 
 def submit(
@@ -67,7 +67,7 @@ def submit(
         path: render_script(resources, submission.folder, len(tasks), continuation=continuation)
         for path, continuation in files.items()
     }
-    try:
+    with as_input_error(workdir):
         submission.folder.parent.mkdir(parents=True, exist_ok=True)
         with locking.exclusive(submission.folder.parent / "submit.lock") as locked:
             if not locked or number != _next_number(workdir):
@@ -78,8 +78,6 @@ def submit(
                 write_atomically(path, text)
             if not dry_run:
                 write_atomically(submission.id_file, submission.scheduler.submit(submission.script))
-    except OSError as error:
-        raise InputError(f"cannot use {workdir} as a work folder: {error.strerror}") from None
     return submission
 
 

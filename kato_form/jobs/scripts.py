@@ -8,7 +8,7 @@ import jinja2
 
 from kato_form.errors import InputError
 from kato_form.files import shipped
-from kato_form.jobs.resources import Resources, warning_margin
+from kato_form.jobs.requirements import Resources, warning_margin
 from kato_form.jobs.schedulers import is_plain
 
 

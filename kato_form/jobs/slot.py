@@ -10,7 +10,7 @@ from types import FrameType
 
 from kato_form.errors import KatoFormError
 from kato_form.form.settings import Progress
-from kato_form.jobs.resources import warning_margin
+from kato_form.jobs.requirements import warning_margin
 from kato_form.jobs.schedulers import SchedulerError
 from kato_form.jobs.submission import Record, Submission
 

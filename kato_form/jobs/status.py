@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from os.path import getmtime
 from pathlib import Path
 
 from kato_form.errors import InputError
@@ -98,14 +99,16 @@ def _task_status(
         return status("complete")
     unheard = bool(silence and job_id) and record.state not in ("complete", "failed")
     if held and task.job:
-        ours = held.job.covers(Job.from_json(task.job))
+        job = Job.from_json(task.job)
         # If the job failed after it had saved the result, an export is missing.
-        if held.complete and ours and not (task.export and record.state == "failed"):
+        if (
+            held.complete
+            and held.job.covers(job)
+            and not (task.export and record.state == "failed")
+        ):
             return status("complete", str(folder / "result.json"))
-        since = (folder / "job.json").stat().st_mtime > (
-            submission.folder / "plan.json"
-        ).stat().st_mtime
-        taken_over = since and held.job.request != Job.from_json(task.job).request
+        is_newer = getmtime(folder / "job.json") > getmtime(submission.folder / "plan.json")
+        taken_over = is_newer and held.job.request != job.request
         if not unheard and (held.in_use or taken_over or not (job_id or record.state)):
             return _plain_status(folder, held)
     if unheard:

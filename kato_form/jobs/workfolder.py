@@ -103,11 +103,10 @@ class WorkFolder:
 
 
 @contextlib.contextmanager
-def open_workfolder(path: Path | str, job: Job) -> Iterator[WorkFolder]:
+def open_workfolder(path: Path, job: Job) -> Iterator[WorkFolder]:
     """Create or take over the folder for `job`, and lock it. A refused folder is left untouched."""
-    path = Path(path)
     with contextlib.ExitStack() as stack:
-        with _as_input_error(path):
+        with as_input_error(path):
             if not (path / _LOCK).exists():
                 _admit(path, job)
                 path.mkdir(parents=True, exist_ok=True)
@@ -118,30 +117,23 @@ def open_workfolder(path: Path | str, job: Job) -> Iterator[WorkFolder]:
         yield folder
 
 
-def claim_workfolder(path: Path | str, job: Job) -> None:
-    """Make it the folder of `job`, without running anything."""
-    with open_workfolder(path, job):
-        pass
-
-
-def check_workfolder(path: Path | str, job: Job) -> None:
+def check_workfolder(path: Path, job: Job) -> None:
     """Raise if `open_workfolder` would refuse the folder now. Nothing is written."""
-    with _as_input_error(Path(path)):
+    with as_input_error(path):
         if is_locked(path):
-            raise _in_use(Path(path))
-        _admit(Path(path), job)
+            raise _in_use(path)
+        _admit(path, job)
 
 
-def is_locked(path: Path | str) -> bool:
+def is_locked(path: Path) -> bool:
     """Whether a run is using the folder. Asking never disturbs one that is starting."""
-    return locking.is_held(Path(path, _LOCK))
+    return locking.is_held(path / _LOCK)
 
 
-def read_state(path: Path | str) -> FolderState:
-    path = Path(path)
+def read_state(path: Path) -> FolderState:
     # In this order, a run that ends meanwhile is never seen as both stopped and incomplete.
     in_use = is_locked(path)
-    with _as_input_error(path):
+    with as_input_error(path):
         record = _read_record(path)
     if record is None:
         raise InputError(f"{path} is not a work folder: it has no readable {_JOB}")
@@ -151,7 +143,7 @@ def read_state(path: Path | str) -> FolderState:
 
 
 @contextlib.contextmanager
-def _as_input_error(path: Path) -> Iterator[None]:
+def as_input_error(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

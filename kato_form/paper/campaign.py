@@ -14,9 +14,9 @@ from kato_form.files import check_writable, write_atomically
 from kato_form.form import locking
 from kato_form.form.settings import Settings
 from kato_form.jobs import control
-from kato_form.jobs.resources import Resources, warning_margin
+from kato_form.jobs.requirements import Resources, warning_margin
 from kato_form.jobs.submission import Submission, Task
-from kato_form.paper.checks import Check
+from kato_form.paper.claims import Check
 from kato_form.paper.figure import Outcomes
 from kato_form.paper.timing import Measurement, Point, Timings
 

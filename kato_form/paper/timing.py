@@ -58,12 +58,12 @@ def points_up_to(max_order: int, step: int) -> list[Point]:
     return [Point(system, curve, n) for n in orders for system in SYSTEMS for curve in CURVES]
 
 
+@dataclass(frozen=True)
 class Timings:
     """A folder with one file for each point that was measured or timed out."""
 
-    def __init__(self, folder: Path, time_limit: float | None) -> None:
-        self.folder = folder
-        self.time_limit = time_limit
+    folder: Path
+    time_limit: float | None
 
     def outcome(self, point: Point) -> Measurement:
         """A time-out counts only if its limit was no lower than the present one."""

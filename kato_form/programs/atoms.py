@@ -19,7 +19,7 @@ from flint import fmpq
 
 from kato_form.operators import I, Scalar
 from kato_form.scalars.lattice import rational_coordinates
-from kato_form.scalars.ratio import Ratio, Rational, primitive, ring
+from kato_form.scalars.ratio import Ratio, Rational, factored
 from kato_form.scalars.syntax import leads_with_minus
 from kato_form.scalars.variables import Variable
 
@@ -56,16 +56,11 @@ def expand(value: Scalar) -> Coefficient:
         if not isinstance(factor, Ratio):
             terms[common] = factor
             continue
-        content, pieces = factor.denominator.factor()
+        content, pieces = factored(factor.denominator)
         for piece, count in pieces:
-            scale, piece = primitive(piece)
-            content *= scale**count
-            base = Scalar(
-                Ratio.reduced(factor.variables, piece, ring(len(factor.variables)).constant(1))
-            )
-            base, turns = _paired(base)
-            phase = power_of(IMAGINARY, Fraction(turns * int(count), 2))
-            sign, common = multiply(common, power_of(base, -int(count)) | phase)
+            base, turns = _paired(Scalar(factor.of(piece)))
+            phase = power_of(IMAGINARY, Fraction(turns * count, 2))
+            sign, common = multiply(common, power_of(base, -count) | phase)
             content *= sign
         for number, exponents in factor.monomials(factor.numerator):
             monomial = frozenset((_base(x), Fraction(n)) for x, n in exponents.items())
@@ -159,15 +154,12 @@ class Atoms:
             for base, exponent in powers:
                 indices[base] = lcm(indices[base], exponent.denominator)
         indices |= {_conjugate(base): index for base, index in indices.items()}
+        hbar = "hbarRoot" if indices.get(HBAR, 1) > 1 else "hbar"
+        names = {IMAGINARY: "im", HBAR: hbar, PART: "part"}
         self._atoms: dict[Base, Atom] = {}
         for base in sorted(indices, key=lambda base: (type(base).__name__, str(base))):
-            name = {
-                IMAGINARY: "im",
-                HBAR: "hbarRoot" if indices[base] > 1 else "hbar",
-                PART: "part",
-            }
             fallback = f"root{base}" if isinstance(base, int) else f"par{len(self._atoms) + 1}"
-            self._atoms[base] = Atom(name.get(base, fallback), base, indices[base])
+            self._atoms[base] = Atom(names.get(base, fallback), base, indices[base])
 
     @property
     def declared(self) -> list[Atom]:

@@ -106,19 +106,24 @@ def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     return result
 
 
+def in_balls(value: Scalar, variable: Callable[[Variable], Any]) -> Any:
+    """An `acb` at FLINT's working precision, given one for π and for each parameter."""
+    return evaluate(
+        value,
+        acb,
+        variable,
+        lambda name, argument: getattr(argument, name)(),
+        lambda base, n: base.root(n.denominator) ** n.numerator,
+    )
+
+
 def to_ball(value: Scalar, bits: int) -> Any:
     """The number as an `acb`, right to `bits` bits however much its terms cancel."""
     if value.parameters:
         raise InputError(f"no value is set for {', '.join(sorted(value.parameters))}")
     for doubling in range(12):
         with ctx.workprec((bits + 32) << doubling):
-            ball = evaluate(
-                value,
-                acb,
-                lambda _: acb(arb.pi()),
-                lambda name, argument: getattr(argument, name)(),
-                lambda base, n: base.root(n.denominator) ** n.numerator,
-            )
+            ball = in_balls(value, lambda _: acb(arb.pi()))
         if not value or ball.rel_accuracy_bits() >= bits:
             break
     return ball

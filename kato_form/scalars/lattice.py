@@ -9,7 +9,7 @@ from operator import sub
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from kato_form.scalars.ratio import Ratio, Rational, ring
+from kato_form.scalars.ratio import Ratio, Rational
 from kato_form.scalars.scalar import Scalar
 
 Vector = tuple[int, ...]
@@ -20,7 +20,7 @@ def rational_coordinates(values: Sequence[Scalar]) -> tuple[list[int], list[list
     """A basis of the values' span over the rationals, as indices, and a row for each basis element
     that gives its share of every value."""
     ratios = {f for value in values for f in value.parts.values() if isinstance(f, Ratio)}
-    denominators = {Scalar(Ratio.reduced(r.variables, r.denominator, _one(r))) for r in ratios}
+    denominators = {Scalar(r.of(r.denominator)) for r in ratios}
     clearing = prod(denominators, start=Scalar(1))
     rows: dict[object, list[Rational]] = {}
     for column, value in enumerate(values):
@@ -123,7 +123,3 @@ def congruences(vectors: Sequence[Vector], size: int) -> list[tuple[Vector, int]
         if modulus > 1:
             conditions.append((tuple(int((c * modulus).p) % modulus for c in coordinate), modulus))
     return conditions
-
-
-def _one(ratio: Ratio) -> object:
-    return ring(len(ratio.variables)).constant(1)

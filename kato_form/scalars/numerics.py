@@ -11,9 +11,10 @@ from zlib import crc32
 
 from flint import acb, arb, ctx, fmpq, fmpz_mat
 
-from kato_form.scalars.evaluation import evaluate
+from kato_form.scalars.evaluation import in_balls
 from kato_form.scalars.lattice import Vector, rational_coordinates
 from kato_form.scalars.ratio import Ratio
+from kato_form.scalars.roots import is_negative
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.variables import PI, Variable
 
@@ -42,13 +43,7 @@ def sample(value: Scalar, bits: int = _BITS) -> Any:
         return acb(arb.pi() if x == PI else angle.cos(), angle if x.is_complex else 0)
 
     with ctx.workprec(bits):
-        return evaluate(
-            value,
-            acb,
-            variable,
-            lambda name, argument: getattr(argument, name)(),
-            lambda base, n: base.root(n.denominator) ** n.numerator,
-        )
+        return in_balls(value, variable)
 
 
 def is_hidden_zero(value: Scalar) -> bool:
@@ -86,11 +81,4 @@ def is_never_positive(value: Scalar) -> bool:
         return True
     if not value.parameters:
         return bool(value.rational < 0 if value.is_rational else sample(value).real < 0)
-    return all(
-        all(number < 0 for number in factor.numerator.coeffs())
-        and all(number > 0 for number in factor.denominator.coeffs())
-        and not any(x.has_unknown_sign for x in factor.variables)
-        if isinstance(factor, Ratio)
-        else factor < 0
-        for factor in value.parts.values()
-    )
+    return is_negative(value)

@@ -55,6 +55,10 @@ class Ratio:
             return top.leading_coefficient()
         return Ratio(used, _moved(top, variables, used), _moved(bottom, variables, used))
 
+    def of(self, polynomial: Polynomial) -> Ratio | Rational:
+        """The value of a polynomial in this ratio's variables."""
+        return Ratio.reduced(self.variables, polynomial, polynomial**0)
+
     def conjugate(self) -> Ratio:
         if not any(variable.is_complex for variable in self.variables):
             return self
@@ -133,6 +137,17 @@ def primitive(polynomial: Polynomial) -> tuple[Rational, Polynomial]:
     if polynomial.leading_coefficient() < 0:
         content = -content
     return content, polynomial / content
+
+
+def factored(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
+    """A rational number, and the irreducible `primitive` factors with their multiplicities."""
+    content, pieces = polynomial.factor()
+    factors = []
+    for piece, count in pieces:
+        scale, piece = primitive(piece)
+        content *= scale**count
+        factors.append((piece, int(count)))
+    return content, factors
 
 
 def _moved(

@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 
 from kato_form.errors import InputError
 from kato_form.scalars.evaluation import to_ball
-from kato_form.scalars.ratio import Ratio, Rational, primitive, ring
+from kato_form.scalars.ratio import Ratio, Rational, factored
 from kato_form.scalars.scalar import IMAGINARY, I, Scalar, power_product
 
 _MAX_FACTORED_BITS = 160
@@ -24,7 +24,7 @@ def root(value: Scalar, index: int) -> Scalar:
             value.complex_parameters
         )
         raise InputError(f"cannot take a root of the complex value {value}{hint}")
-    if _is_negative(value):
+    if is_negative(value):
         if index != 2:
             raise InputError(f"cannot take root {index} of the negative value {value}")
         return I * root(-value, 2)
@@ -37,7 +37,7 @@ def taken_positive(value: Scalar) -> set[Scalar]:
     """What must be positive for the roots of a value to be right: m and w, for m*w**2."""
     if not value.parameters:
         return set()
-    bases = _split(-value if _is_negative(value) else value)
+    bases = _split(-value if is_negative(value) else value)
     return {base for base in bases if isinstance(base, Scalar) and base.parameters}
 
 
@@ -53,7 +53,7 @@ def _split(value: Scalar) -> dict[int | Scalar, Fraction]:
     return powers
 
 
-def _is_negative(value: Scalar) -> bool:
+def is_negative(value: Scalar) -> bool:
     """Negative as a number, or for all positive values of its parameters."""
     if not value.parameters:
         return bool(to_ball(value, 16).real < 0)
@@ -75,19 +75,16 @@ def _positive_factors(factor: Ratio | Rational) -> list[tuple[int | Scalar, int]
     """Split a positive value into factors that are each positive, with their multiplicities."""
     if not isinstance(factor, Ratio):
         return [*_primes(factor.p), *((prime, -count) for prime, count in _primes(factor.q))]
-    one = ring(len(factor.variables)).constant(1)
     number, unsure = fmpq(1), Scalar(1)
     factors: list[tuple[int | Scalar, int]] = []
     for polynomial, sign in ((factor.numerator, 1), (factor.denominator, -1)):
-        content, pieces = polynomial.factor()
+        content, pieces = factored(polynomial)
         number *= content**sign
         for piece, count in pieces:
-            scale, piece = primitive(piece)
-            number *= scale ** (sign * count)
-            base = Scalar(Ratio.reduced(factor.variables, piece, one))
+            base = Scalar(factor.of(piece))
             used = [variable for _, powers in factor.monomials(piece) for variable in powers]
             if _is_positive(piece.coeffs()) and not any(x.has_unknown_sign for x in used):
-                factors.append((base, sign * int(count)))
+                factors.append((base, sign * count))
             elif count > 1:
                 raise InputError(
                     f"cannot take a root of {Scalar(factor)}: the sign of {base} is unknown. "
@@ -124,4 +121,4 @@ def _denested_square_root(value: Scalar) -> Scalar | None:
     if not norm.is_rational or norm.rational < 0 or not (gap := root(norm, 2)).is_rational:
         return None
     larger, smaller = root((gap + a) / 2, 2), root((a - gap) / 2, 2)
-    return larger - smaller if _is_negative(surd) else larger + smaller
+    return larger - smaller if is_negative(surd) else larger + smaller

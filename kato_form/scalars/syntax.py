@@ -7,7 +7,7 @@ from math import prod
 
 from flint import fmpq, fmpz
 
-from kato_form.scalars.ratio import Polynomial, Ratio, Rational, primitive
+from kato_form.scalars.ratio import Polynomial, Ratio, Rational, factored, primitive
 from kato_form.scalars.scalar import IMAGINARY, Radical, Scalar
 from kato_form.scalars.spelling import HALF, Call, Power, Product, power_text, sum_text
 from kato_form.scalars.variables import Variable
@@ -58,12 +58,8 @@ def _terms(above: list[Power], factor: Ratio | Rational) -> list[Product]:
         return expanded(factor.numerator)
     common = factor.numerator.term_content()
     number, top = primitive(factor.numerator / common)
-    content, pieces = factor.denominator.factor()
-    below = []
-    for piece, count in pieces:
-        scale, piece = primitive(piece)
-        content *= scale**count
-        below.append(Power(factors(piece)[0].base, int(count)))
+    content, pieces = factored(factor.denominator)
+    below = [Power(factors(piece)[0].base, count) for piece, count in pieces]
     if len(below) > 1:
         below.sort(key=lambda power: (isinstance(power.base, list), power_text(power)))
     return [_product(number / content, above + factors(common) + factors(top), below)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import count, product
+from itertools import count, islice, product
 from math import lcm, prod
 from random import Random
 from typing import Any
@@ -133,7 +133,7 @@ def _prime_field(roots: set[Root], random: Random) -> tuple[int, dict[Root, int]
     lowest = max(2 ** (_PRIME_BITS - 1) // step, 2**32)
     candidates = (1 + step * random.randrange(lowest, 2 * lowest) for _ in count())
     primes = (candidate for candidate in candidates if fmpz(candidate).is_probable_prime())
-    for _, prime in zip(range(_PRIMES_TRIED), primes, strict=False):
+    for prime in islice(primes, _PRIMES_TRIED):
         found: dict[int | Scalar, int] = {}
         image = partial(_image, found, indices, prime)
         for base, index in indices.items():

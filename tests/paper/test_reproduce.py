@@ -15,7 +15,7 @@ from kato_form.form.settings import Settings
 from kato_form.operators import BosonOperator, Monomial, Series
 from kato_form.paper import printed
 from kato_form.paper.campaign import check_agreement, measure_here
-from kato_form.paper.checks import PROBE, block_traces, parting_order
+from kato_form.paper.claims import PROBE, block_traces, parting_order
 from kato_form.paper.figure import draw
 from kato_form.paper.timing import Measurement, Point, Timings, points_up_to
 from kato_form.results.storage import load

@@ -13,7 +13,6 @@ from kato_form.input.loading import build_system
 from kato_form.jobs.job import Job
 from kato_form.jobs.workfolder import (
     check_workfolder,
-    claim_workfolder,
     is_locked,
     open_workfolder,
     read_state,
@@ -34,6 +33,11 @@ def run(folder, job):
 
 def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def claim_workfolder(folder, job):
+    with open_workfolder(folder, job):
+        pass
 
 
 def assert_refused(folder, job, message):

@@ -18,7 +18,7 @@ from kato_form.input.limits import MAX_FORCE_FIELD_BYTES
 from kato_form.input.text_files import read_text
 from kato_form.operators import Scalar
 
-_FILES = ("quadratic", "cubic", "quartic")
+CFOUR_FILES = ("quadratic", "cubic", "quartic")
 _AXIS_TITLE = re.compile(r"\s*Coriolis\s+Zeta\s+matrix\s+for\s+IXYZ=\s*([123])")
 _EQUILIBRIUM = re.compile(
     r"B-B0 SHIFTS[^\n]*\(CM-1\)(?:[^\n]*\n){1,8}?\s*Be +(\S+) +(\S+) +(\S+)", re.IGNORECASE
@@ -27,12 +27,8 @@ _EQUILIBRIUM = re.compile(
 _ABSOLUTE_NOISE, _RELATIVE_NOISE = 1.0, 0.02
 
 
-def is_cfour_file(path: Path) -> bool:
-    return path.name in _FILES and path.is_file()
-
-
 def read_cfour(folder: Path, coriolis: bool) -> ForceField:
-    if missing := [name for name in _FILES if not (folder / name).is_file()]:
+    if missing := [name for name in CFOUR_FILES if not (folder / name).is_file()]:
         raise InputError(
             f"{folder} lacks the file {missing[0]}: a CFOUR folder holds quadratic, "
             "cubic and quartic. For Gaussian, name the log itself"

@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations
 from math import comb
-from typing import Any
 
 from kato_form import api
 from kato_form.analysis.blocks import Blocks
+from kato_form.analysis.splitting import trace
 from kato_form.form.settings import Settings
 from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import AnyOperator, I, Scalar, Series
@@ -60,7 +60,7 @@ def _examples(run: Callable[..., Result]) -> Iterator[Check]:
 
 def _words(settings: Settings) -> Iterator[Check]:
     def words(name: str, order: int) -> dict[tuple[int, str], Fraction]:
-        terms = api.formula(name, order, **_form_keywords(settings)).terms
+        terms = api.formula(name, order, form=settings.form, workers=settings.workers).terms
         return {(n, word): value for n, word, value in terms}
 
     for claim, found, expected in (
@@ -84,7 +84,7 @@ def _identities(result: Result, settings: Settings) -> Iterator[Check]:
     system, generator = result.system, result.generator
 
     def apply(name: str, operator: Series) -> Series:
-        return api.apply(name, operator, system, IDENTITY_ORDER, **_form_keywords(settings))
+        return api.image(name, operator, system, "kato", settings)
 
     p, s, p_h, s_h, d_h, u, v = (
         partial(apply, name) for name in ("P", "S", "P_H", "S_H", "D_H", "U", "V")
@@ -171,12 +171,6 @@ def block_traces(hamiltonian: Series) -> list[list[Scalar]]:
     power = splitting = Series(list(_block(hamiltonian))[2:])
     traces = []
     for _ in range(BLOCK + 1):
-        traces.append(
-            [Scalar.sum(v for e, v in m.terms.items() if e.row == e.column) for m in power]
-        )
+        traces.append(list(map(trace, power)))
         power *= splitting
     return traces
-
-
-def _form_keywords(settings: Settings) -> dict[str, Any]:
-    return {"form": settings.form, "workers": settings.workers}
