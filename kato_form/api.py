@@ -63,11 +63,33 @@ def block_diagonalize(
     workdir: PathLike | None = None,
     **form_options: Unpack[FormOptions],
 ) -> Result:
-    """The effective Hamiltonian of a system through α**order, exactly.
+    """The effective Hamiltonian of a system, exactly. The keywords are `kato-form run`'s options.
 
-    `system` is a built-in name, an expression (text or SymPy), the path of a system file or of a
-    force field, or matrices (H0, H1, ...). The keywords are the options of `kato-form run`:
-    `observables` and `integrals` map names to operators, and `parameters` maps names to values.
+    Args:
+        system: A built-in name, an expression (text or SymPy), the path of a system file or of a
+            force field, or matrices (H0, H1, ...).
+        order: The last power of α.
+        method: "kato", "van-vleck" or "magnus".
+        algorithm: How Kato's result is computed. "auto" takes the fastest.
+        generator: Whether to give the generator G too.
+        observables, integrals: Operators by name, to transform as H is, and the other way.
+        uniqueness: The Hermitian F in G = i S_H H1 + P_H F. By default 0.
+        parameters: Values by name. Other parameters stay symbols.
+        resonances: Shifts of quanta to keep though they are not resonant, such as [(1, -2)].
+        blocks: A label for each row of a matrix. Rows of equal label stay in one block.
+        classical: Whether to take the classical limit, a normal form.
+        coriolis: Whether to include a molecule's Coriolis term.
+        workdir: A folder for checkpoints, from which the same call goes on.
+        **form_options: How FORM runs: `form`, `workers`, `memory` (bytes, or as "4G"), `scratch`,
+            `timeout` (seconds, or as "2h") and `mpi_ranks`.
+
+    Returns:
+        The result, whose `hamiltonian[n]` is the operator at αⁿ.
+
+    Example:
+        >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*q^4", 3)
+        >>> level_series(result, 0)  # Bender and Wu's series
+        [1/2, 3/4, -21/8, 333/16]
     """
     settings = settings_for(form_options, workdir)
     built = build_system(
@@ -99,10 +121,22 @@ def apply(
     classical: bool = False,
     **form_options: Unpack[FormOptions],
 ) -> Series:
-    """A superoperator of the system, applied to any operator, through α**order.
+    """A superoperator of the system, applied to any operator.
 
-    P, S and L = [H0, ·] are the unperturbed ones, and L1 = [H1, ·]. P_H, S_H, D_H and L_H are the
-    perturbed ones. U and V are the direct and the inverse transformation of `method`.
+    Args:
+        superoperator: The unperturbed "P", "S" or "L" = [H0, ·]; "L1" = [H1, ·]; the perturbed
+            "P_H", "S_H", "D_H" or "L_H"; or the direct and inverse transformations "U" and "V".
+        operator: Text, SymPy, a matrix, an `Operator` or a `Series`.
+        system, order, method, uniqueness: As for `block_diagonalize`.
+        parameters, resonances, blocks, classical, **form_options: Likewise.
+
+    Returns:
+        The image, through `order`.
+
+    Example:
+        >>> average = apply("P", "q^2", "quartic", 0)
+        >>> average[0].to_matrix(3).diagonal().round(9).tolist()  # <n|q^2|n> = n + 1/2
+        [0.5, 1.5, 2.5]
     """
     built = build_system(
         system,
@@ -129,8 +163,21 @@ def connecting_generator(
     classical: bool = False,
     **form_options: Unpack[FormOptions],
 ) -> Series:
-    """The block-diagonal G21 whose direct ordered exponential takes the effective Hamiltonian of
-    the uniqueness operator `first` to that of `second`. None stands for F = 0."""
+    """The generator that connects the effective Hamiltonians of two uniqueness conditions.
+
+    Args:
+        first, second: The two uniqueness operators F. None stands for 0.
+        system, order: As for `block_diagonalize`.
+        parameters, resonances, blocks, classical, **form_options: Likewise.
+
+    Returns:
+        The block-diagonal G21, whose direct ordered exponential takes the first to the second.
+
+    Example:
+        >>> g21 = connecting_generator("quartic", 1, "q^2", None)
+        >>> g21[0] == apply("P", "q^2", "quartic", 0)[0]  # it starts with P(F1 - F2)
+        True
+    """
     built = build_system(
         system,
         order,
@@ -143,7 +190,19 @@ def connecting_generator(
 
 
 def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formula:
-    """The generator, hamiltonian, projector, pseudoinverse or nilpotent, as words in P, S and L."""
+    """A perturbation formula that holds for any system, as words in P, S and L = [H1, ·].
+
+    Args:
+        name: "generator", "hamiltonian", "projector", "pseudoinverse" or "nilpotent".
+        order, **form_options: As for `block_diagonalize`.
+
+    Returns:
+        A formula with `terms`, `to_text()`, `to_latex()` and `to_json()`.
+
+    Example:
+        >>> formula("hamiltonian", 2).terms[-1]  # the second order is -P[H1, S H1]/2
+        Word(order=2, word='PLS', coefficient=Fraction(-1, 2))
+    """
     program, outputs = plan_formula(name, order)
     words: list[Word] = []
 

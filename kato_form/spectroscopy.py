@@ -46,7 +46,19 @@ def has_spectrum(result: Result) -> bool:
 
 
 def anharmonic_constants(result: Result) -> AnharmonicConstants:
-    """The exact X_ij and fundamentals, from the orders through α²."""
+    """The exact X_ij and fundamentals, from the orders through α².
+
+    Args:
+        result: A quantum result for oscillators, of order 2 or more.
+
+    Returns:
+        The `frequencies`, `x`, `fundamentals` and `zero_point_energy`, at α = ħ = 1.
+
+    Example:
+        >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*f*q^3/6 + alpha^2*g*q^4/24", 2)
+        >>> anharmonic_constants(result).x[0][0]  # the textbook formula for a diatomic
+        -5*f**2/48 + g/16
+    """
     if obstacle := _obstacle(result):
         raise InputError(f"anharmonic constants need {obstacle}")
     terms = _through_second_order(result)

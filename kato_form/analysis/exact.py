@@ -34,11 +34,22 @@ def level_series(
     hbar: Value = 1,
     parameters: Mapping[str, Value] | None = None,
 ) -> list[Scalar]:
-    """The exact coefficients of one level's energy, from α⁰ on.
+    """The exact series of one level's energy.
 
-    `level` is a state, as 3 or (2, 0), or a block and an index, as "3:1". `hbar="hbar"` keeps ħ
-    as a symbol. Where the level splits by more than a square root, the list stops before that
-    order, with a KatoFormWarning.
+    Args:
+        result: From `block_diagonalize` or `load`.
+        level: A state, as 3 or (2, 0), or a block and an index, as "3:1".
+        hbar: Its value, or "hbar" to keep it as a symbol.
+        parameters: Values by name. Other parameters stay symbols.
+
+    Returns:
+        The coefficients from α⁰ on. Where the level splits by more than a square root, the list
+        stops before that order, with a KatoFormWarning.
+
+    Example:
+        >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*F*q", 2)
+        >>> level_series(result, 3)  # a constant force lowers each level by F^2/2
+        [7/2, 0, -F**2/2]
     """
     result = prepared(result, parameters, numeric=False)
     value = planck(result, hbar, symbolic=True)
@@ -94,10 +105,23 @@ def matrix_element(
     hbar: Value = 1,
     parameters: Mapping[str, Value] | None = None,
 ) -> list[Scalar]:
-    """The exact coefficients of ⟨bra|U†OU|ket⟩, from α⁰ on, between normalized basis states.
+    """The exact series of ⟨bra|U†OU|ket⟩, between normalized basis states.
 
     That is O between the perturbed eigenstates, unless the effective Hamiltonian mixes one of
-    these states with others, which raises a KatoFormWarning. The observable "H" is H itself.
+    these states with others, which raises a KatoFormWarning.
+
+    Args:
+        observable: The name of one of the run's `observables`, or "H" for H itself.
+        bra, ket: States, as 3 or (2, 0).
+        result, hbar, parameters: As for `level_series`.
+
+    Returns:
+        The coefficients from α⁰ on.
+
+    Example:
+        >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*q", 1, observables={"x": "q"})
+        >>> matrix_element(result, "x", 0, 0)  # the minimum moves to -alpha
+        [0, -1]
     """
     result = prepared(result, parameters, numeric=False)
     known = {"H": result.hamiltonian, **result.observables}

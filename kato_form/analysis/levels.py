@@ -30,10 +30,23 @@ def levels(
     count: int = 10,
     resum: str = "none",
 ) -> list[Level]:
-    """The lowest `count` levels at this α, one for each state, by rising energy.
+    """The lowest energy levels at one α, with error estimates.
 
-    `resum` is "none" (stop at the smallest term), "pade" or "borel". Values may be text, such as
-    "1/sqrt(80)". A level that cannot be trusted says why, and raises a KatoFormWarning.
+    Args:
+        result: From `block_diagonalize` or `load`.
+        alpha, hbar: Numbers, or text such as "1/sqrt(80)".
+        parameters: A value for each parameter that the result still holds.
+        count: How many levels.
+        resum: "none" (stop at the smallest term), "pade" or "borel".
+
+    Returns:
+        A level for each state, by rising energy. One that cannot be trusted says why, and raises
+        a KatoFormWarning.
+
+    Example:
+        >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*q^4", 16)
+        >>> round(levels(result, 0.1, count=1, resum="borel")[0].energy, 6)  # Hioe and Montroll
+        0.559146
     """
     check_choices(count, resum)
     result = prepared(result, parameters, numeric=True)

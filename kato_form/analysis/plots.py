@@ -46,9 +46,21 @@ def plot(
     resum: str = "none",
     panel: str = "both",
 ) -> Figure:
-    """A Matplotlib figure of the lowest levels from 0 to `alpha`, and of their coefficients.
+    """Draw the lowest levels against α, and the growth of their coefficients.
 
-    By default it goes as far as half of these levels can be trusted. A `path` saves it.
+    Args:
+        path: A .png, .pdf or .svg file in which to save the figure.
+        alpha: Plot from 0 to here. By default, as far as half of the levels can be trusted.
+        panel: "levels", "growth" or "both".
+        result, hbar, parameters, count, resum: As for `levels`.
+
+    Returns:
+        The Matplotlib figure.
+
+    Example:
+        >>> figure = plot(block_diagonalize("quartic", 6), "quartic.png", alpha=0.01, count=2)
+        >>> [float(line.get_ydata()[0]) for line in figure.axes[0].lines]  # n + 1/2 at alpha = 0
+        [0.5, 1.5]
     """
     check_choices(count, resum)
     if panel not in PANELS:

@@ -25,7 +25,19 @@ _FAMILIES = ("observables", "integrals")
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Read a saved result, or a work folder's: its finished orders, while it is still running."""
+    """Read a saved result.
+
+    Args:
+        path: A result file, or a work folder.
+
+    Returns:
+        The result. For a work folder that is still running, its finished orders.
+
+    Example:
+        >>> block_diagonalize("henon", 2).save("henon.json")
+        >>> level_series(load("henon.json"), (0, 0))  # as printed in the paper
+        [1, 0, -1/9]
+    """
     file = Path(path)
     try:
         if file.is_dir():

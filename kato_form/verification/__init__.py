@@ -32,10 +32,21 @@ _SAMPLES_TRIED = 60
 def verify(
     result: Result, *, system: System | None = None, thorough: bool = False, seed: int = 0
 ) -> Report:
-    """Recompute a result independently, and report the first wrong order or what was covered.
+    """Recompute a result by an independent exact calculation, without FORM.
 
-    `system` replaces the one in the result. `thorough` rebuilds the transformation to the full
-    order, however long that takes. `seed` chooses the values given to ħ and the parameters.
+    Args:
+        result: From `block_diagonalize` or `load`.
+        system: Replaces the one in the result.
+        thorough: Whether to rebuild the transformation to the full order, however long it takes.
+        seed: Chooses the values given to ħ and the parameters.
+
+    Returns:
+        A report of the first wrong order, or of what was covered. It is true if the result passed.
+
+    Example:
+        >>> report = verify(block_diagonalize("henon", 4))
+        >>> report.passed, report.first_wrong_order
+        (True, None)
     """
     result = replace(result, system=(system := _system_for(result, system)))
     report = Report(result.order)

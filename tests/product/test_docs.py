@@ -1,4 +1,4 @@
-"""The examples in the README and the docs.
+"""The examples in the README, the docs and the public docstrings.
 
 A page's blocks run in order, in one empty folder. In a `console` block, each line of expected
 output must be a whole line of the real output, in order, and `...` stands for any text.
@@ -6,6 +6,7 @@ output must be a whole line of the real output, in order, and `...` stands for a
 """
 
 import doctest
+import inspect
 import os
 import re
 import subprocess
@@ -15,11 +16,14 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+import kato_form
 from kato_form.cli import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 RUNNABLE = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
+PUBLIC = {name: getattr(kato_form, name) for name in kato_form.__all__}
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 
 
 def run_console(text):
@@ -79,6 +83,27 @@ def test_examples(page, tmp_path, monkeypatch):
             run_console(text)
         elif language == "pycon":
             run_python(text, names, page)
+
+
+def documented_arguments(docstring):
+    """The names under Args, where several may share a line."""
+    section = docstring.partition("\nArgs:\n")[2].partition("\n\n")[0]
+    heads = re.findall(r"^    ([\w*, ]+):", section, re.MULTILINE)
+    return [name.lstrip("*") for head in heads if head[0] != " " for name in head.split(", ")]
+
+
+@pytest.mark.filterwarnings("error::kato_form.KatoFormWarning")
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_gives_its_arguments_and_an_example(name, tmp_path, monkeypatch):
+    function = PUBLIC[name]
+    docstring = inspect.getdoc(function)
+    assert sorted(documented_arguments(docstring)) == sorted(inspect.signature(function).parameters)
+    assert "\nReturns:\n" in docstring
+    examples = doctest.DocTestParser().get_examples(docstring.partition("\nExample:\n")[2])
+    assert any(f"{name}(" in example.source for example in examples)
+    assert any(example.want for example in examples)
+    monkeypatch.chdir(tmp_path)
+    run_python(docstring, dict(PUBLIC), Path(inspect.getfile(function)))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
