@@ -94,7 +94,7 @@ def plot(
 
 
 def _reach(spectrum: Spectrum, count: int, resum: str) -> float:
-    """A round α by which half of the levels are lost, or else 1."""
+    """The first round α at which half of the levels cannot be trusted, or else 1."""
     lowest, _ = spectrum.lowest(Scalar(0), count, "none")
     for decade in range(-12, 3):
         for digits in (10, 15, 20, 25, 30, 40, 50, 70):

@@ -122,7 +122,7 @@ class Resummation:
         approximants = islice(self._sequence("borel", lambda: self._transform), _COMPARED)
         sums = [_laplace(each, x, self._power, self._offset) for each in approximants]
         value, error = _settled([total for total, _ in sums])
-        # A pole that the approximants do not agree on is an artefact, which the error covers.
+        # The median of three ignores a spurious pole, which only one approximant has.
         ambiguity = sorted(width for _, width in sums[:3])[1]
         signs = {bool(c * x**k > 0) for k, c in list(enumerate(self._transform))[-4:]}
         real = ambiguity > 0 and (len(signs) == 1 or ambiguity > error)
@@ -205,10 +205,10 @@ def _quadrature(bits: int) -> list[tuple[Ball, Ball]]:
 
 
 def _settled(values: list[Ball], *, steady: bool = True) -> tuple[Ball, float]:
-    """The latest of a sequence of approximations, which comes first, and its error.
+    """The best of a sequence of approximations, given best first, and an estimate of its error.
 
-    Where convergence is `steady`, the distance to each earlier one is discounted by its rate.
-    That rate is the slowest of the last few, as three in a row may agree by accident.
+    The error comes from its distances to the next three. If convergence is `steady`, older ones are
+    scaled down by the rate of convergence: the slowest seen, as neighbours may agree by accident.
     """
     values = [value for value in values if isfinite(float(value))]
     if len(values) < 2:

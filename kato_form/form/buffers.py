@@ -15,7 +15,7 @@ _LEAST_TERM = 160_000
 _TERM_MARGIN = 2
 _TERMS_IN_WORKSPACE = 200
 _GROWTH = 4
-# A pattern may have one for each of a hundred modes, and a few more.
+# A FORM pattern may need a wildcard for each of a hundred modes, and a few more.
 _WILDCARDS = 256
 
 # Buffers that spill to the disk when they fill. A page costs nothing until it is touched, so the
@@ -109,7 +109,7 @@ class Buffers:
 
     def _spare(self, room: Room) -> int:
         """The bytes left for the buffers that can spill."""
-        # A workspace that had to grow on its own is one that really gets filled.
+        # Untouched workspace costs no memory, but what was added after it overflowed gets used.
         filled = self.workspace - _TERMS_IN_WORKSPACE * self.term
         touched = room.threads * (2 * MB + 48 * self.term + filled)
         spare = int(_BUFFERS_SHARE * room.memory) - touched

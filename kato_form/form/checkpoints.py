@@ -27,7 +27,7 @@ class Seal:
 
 
 class Checkpoints:
-    """Nothing waits for the disk: what a power cut spoils fails its checksum, and is redone."""
+    """Files are not synced to disk: one spoiled by a power cut fails its checksum and is redone."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -56,7 +56,7 @@ class Checkpoints:
             warnings.warn(message, KatoFormWarning, stacklevel=2)
 
     def discard_unsealed(self) -> None:
-        """Even one that looks whole has no checksum to vouch for it."""
+        """Delete the files of unfinished steps: without a checksum, none can be trusted."""
         for path in self.folder.glob("*.part"):
             path.unlink(missing_ok=True)
 
@@ -102,7 +102,7 @@ def _tail(stream: BinaryIO) -> bytes:
 
 
 def _digest(key: str, stream: BinaryIO, length: int) -> bytes | None:
-    """Of the key and the first `length` bytes. None if they have a hole, which reads as zeros."""
+    """SHA-256 of the key and the first `length` bytes. None if a lost write left zero bytes."""
     digest = hashlib.sha256(key.encode())
     stream.seek(0)
     for start in range(0, length, _CHUNK_BYTES):

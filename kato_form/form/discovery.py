@@ -19,7 +19,7 @@ _BANNER = re.compile(r"\b((?:T|Par)?FORM) (\d+)\.(\d+)\S*")
 _OLDEST = (4, 2)
 _SECONDS_TO_ANSWER = 10.0
 _LAUNCHER = ("mpirun", "-np", "{ranks}")
-# The number of ranks was asked for, so Open MPI is to start that many, in a container too.
+# Let Open MPI start all the ranks asked for, even on fewer cores, or as root in a container.
 _LAUNCHER_DEFAULTS = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",

@@ -1,4 +1,4 @@
-"""What FORM's last words mean."""
+"""Why FORM stopped, from its last messages and its exit status."""
 
 from __future__ import annotations
 

@@ -101,7 +101,7 @@ def _remove_stale_scratch(workdir: Path) -> None:
     link = RunFolders(workdir, workdir).checkpoints / _SCRATCH
     if link.is_symlink():
         target = link.readlink()
-        # In a copy of a work folder, the link may still lead to the original's living run.
+        # A copied work folder links to the original's scratch, which may still be in use.
         with contextlib.suppress(OSError):
             is_scratch = target.name.startswith(_PREFIX)
             if is_scratch and (target / "owner").read_bytes() == _identity(workdir):

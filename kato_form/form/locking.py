@@ -43,7 +43,7 @@ def is_held(path: Path) -> bool:
 def _acquire(descriptor: int) -> bool:
     deadline = time.monotonic() + _SECONDS_FOR_ONLOOKERS
     while not _try(descriptor, fcntl.LOCK_EX):
-        # If it can be shared, its holder is only a passing `is_held`.
+        # A run holds the lock exclusively. A shared holder is only `is_held` looking, so wait.
         if not _try(descriptor, fcntl.LOCK_SH) or time.monotonic() > deadline:
             return False
         fcntl.flock(descriptor, fcntl.LOCK_UN)

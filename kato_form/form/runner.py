@@ -144,7 +144,7 @@ class _Run:
         return watchers
 
     def _lanes(self) -> list[Lane]:
-        """Each process has fixed costs in memory, so a small allowance is given to just one."""
+        """Several FORM processes if their buffers fit in memory, or else one with all threads."""
         lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
         if all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
             return lanes

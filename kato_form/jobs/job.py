@@ -37,7 +37,7 @@ class Job:
         return cls(system, request)
 
     def conflict(self, other: Job) -> str | None:
-        """What gives `other` a different effective Hamiltonian, on the orders that both know."""
+        """Name a setting that gives `other` a different result on the orders both have, if any."""
         ours, theirs = self.system, other.system
         agreements = {
             "Hamiltonian": _agree(ours.hamiltonian, theirs.hamiltonian),

@@ -30,7 +30,7 @@ class Listing(NamedTuple):
 class Scheduler(ABC):
     name: ClassVar[str]
     prefix: ClassVar[str]
-    # Whether a job goes on as a new job, from a script of its own.
+    # Whether a job that runs out of time must submit a new job, instead of being requeued.
     resubmits: ClassVar[bool] = False
 
     @abstractmethod
@@ -43,7 +43,7 @@ class Scheduler(ABC):
 
     @abstractmethod
     def query(self, ids: Sequence[str]) -> dict[str, Listing]:
-        """A listing for every id, or SchedulerError. Silence must never read as "gone"."""
+        """A listing for every id. If the scheduler does not answer, raise: never say "gone"."""
 
     @abstractmethod
     def cancel(self, ids: Sequence[str]) -> None: ...

@@ -101,11 +101,8 @@ def _task_status(
     if held and task.job:
         job = Job.from_json(task.job)
         # If the job failed after it had saved the result, an export is missing.
-        if (
-            held.complete
-            and held.job.covers(job)
-            and not (task.export and record.state == "failed")
-        ):
+        lacks_export = task.export and record.state == "failed"
+        if held.complete and held.job.covers(job) and not lacks_export:
             return status("complete", str(folder / "result.json"))
         is_newer = getmtime(folder / "job.json") > getmtime(submission.folder / "plan.json")
         taken_over = is_newer and held.job.request != job.request

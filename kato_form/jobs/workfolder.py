@@ -32,7 +32,7 @@ _JOB, _RESULT, _PARTIAL, _LOCK = "job.json", "result.json", "partial.json", "kat
 _LEFTOVER = f".{'[0-9a-f]' * 12}.tmp"  # of an atomic write that was killed
 # What a folder may hold before its first run: `submit` writes the first two.
 _TOLERATED = ("submission.json", "cluster", _LOCK, _LEFTOVER, "lost+found", ".nfs*", ".DS_Store")
-# Writing partial results may take one part in this many of a run's time.
+# After writing a partial result, wait this many times as long as that took before the next.
 _PARTIAL_PATIENCE = 50
 
 
@@ -48,7 +48,7 @@ class FolderState:
 @dataclass(frozen=True)
 class _Record:
     job: Job
-    # The highest-order job that the folder has had, which knows most of the Hamiltonian.
+    # The highest-order job that the folder has had. A new job's Hamiltonian must agree with it.
     widest: Job
 
 

@@ -167,7 +167,7 @@ def _block(hamiltonian: Series) -> Series:
 
 
 def block_traces(hamiltonian: Series) -> list[list[Scalar]]:
-    """Traces of powers, which fix the eigenvalues. A block is a constant plus α² × the rest."""
+    """Traces of M, M², …, which fix the eigenvalues of the block, a constant plus α² M."""
     power = splitting = Series(list(_block(hamiltonian))[2:])
     traces = []
     for _ in range(BLOCK + 1):

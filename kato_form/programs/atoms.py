@@ -1,8 +1,9 @@
 """Exact scalars as polynomials in a few FORM symbols.
 
-A scalar is a sum of rational multiples of products of base**exponent. Each base gets a symbol for
-its finest root. FORM treats them as independent, but for root**index = number; that loses nothing,
-since which gaps vanish is decided here, and the values go back in when the result is read.
+A scalar is written as a sum of rational multiples of products of base**exponent. FORM has only
+whole exponents, so if w occurs as w**(1/2) and w**(1/3), one symbol stands for w**(1/6). The only
+relations that FORM knows are those of numbers, such as root2**2 = 2. It needs no others: Python
+decides which gaps vanish, and puts the values back in when it reads the result.
 """
 
 from __future__ import annotations
@@ -24,16 +25,18 @@ from kato_form.scalars.syntax import leads_with_minus
 from kato_form.scalars.variables import Variable
 
 HBAR, PART, IMAGINARY = "hbar", "part", -1
-# A number (-1 or a prime), a parameter or other Scalar, HBAR, or PART.
+# A number (-1 or a prime), a parameter or other Scalar, HBAR, or PART: the real symbol in
+# A + part*B that keeps an operator Hermitian in FORM, and becomes i at the end.
 Base: TypeAlias = int | Scalar | str
 Powers: TypeAlias = frozenset[tuple[Base, Fraction]]
+# Maps each product of base**exponent in a sum to its rational coefficient.
 Coefficient: TypeAlias = Mapping[Powers, Rational]
 ONE: Powers = frozenset()
 
 
 @lru_cache(maxsize=65536)
 def multiply(first: Powers, second: Powers) -> tuple[Rational, Powers]:
-    """The product, as a rational number times powers in which no number has a whole exponent."""
+    """The product, with whole powers of numbers split off: 2**(3/2) is 2 times 2**(1/2)."""
     exponents = dict(first)
     for base, exponent in second:
         exponents[base] = exponents.get(base, 0) + exponent
@@ -50,6 +53,7 @@ def power_of(base: Base, exponent: Fraction | int) -> Powers:
 
 
 def expand(value: Scalar) -> Coefficient:
+    """Multiply out the numerators. Each factor of a denominator becomes a base of its own."""
     terms: dict[Powers, Rational] = {}
     for radical, factor in value.parts.items():
         common: Powers = frozenset(radical)
@@ -74,9 +78,11 @@ def _base(variable: Variable) -> Scalar:
 
 
 def _paired(divisor: Scalar) -> tuple[Scalar, int]:
-    """The base divisor·i**k, and k, chosen so that its conjugate is a base too, with no sign.
+    """Turn a factor of a denominator into the base divisor·i**k. Returns that base, and k.
 
-    FORM then conjugates by swapping symbols. Divisors come with a positive leading term.
+    FORM conjugates by swapping symbols, so a base's conjugate must be a base too, with no minus
+    sign. Factors come with a positive leading term, which their conjugates may lack: g − conj(g)
+    changes sign, and so is replaced by the real i·(g − conj(g)).
     """
     image = divisor.conjugate()
     if image == divisor or not leads_with_minus(image):
@@ -110,7 +116,11 @@ def energy_unit(gaps: Sequence[Scalar]) -> Scalar:
 
 
 def coupling_scale(orders: Iterable[tuple[int, Powers]]) -> Powers:
-    """The real λ, such as a coupling or a root of ħ, of which each H_k holds just λ**k."""
+    """The real factor λ, such as a coupling or a root of ħ, that can be absorbed into α.
+
+    `orders` has a pair (k, powers) for each term of each H_k. A parameter goes into λ if every
+    such term holds it just as λ**k does. A root of a number may differ by a rational factor.
+    """
     terms = sorted(((k, dict(powers)) for k, powers in set(orders)), key=lambda term: term[0])
     if not terms:
         return ONE
@@ -179,7 +189,13 @@ class Atoms:
         return form_sum((number, self.factors(powers)) for powers, number in coefficient.items())
 
     def gap_context(self, gaps: Sequence[Coefficient]) -> dict[str, object]:
-        """How FORM divides by sums of these gaps: plainly, by conjugates, or as functions."""
+        """Tell the templates how to divide by an energy denominator, which is a sum of these gaps.
+
+        A "rational" one is divided by directly. A "surd" holds only square roots, fourth roots, …
+        of numbers: FORM clears each (symbol, power) of `gap_roots` in turn, by multiplying with
+        the conjugate. Any other is a "function" of `gap_variables`, kept in FORM's PolyRatFun.
+        """
+        # Each symbol occurs in the gaps only in powers of symbol**step.
         steps: dict[Atom, int] = {}
         for base, exponent in (pair for gap in gaps for powers in gap for pair in powers):
             atom = self._atoms[base]
@@ -200,7 +216,7 @@ def raised(name: str, exponent: int) -> str:
 
 
 def form_sum(terms: Iterable[tuple[Rational, Sequence[str]]], separator: str = "") -> str:
-    """A polynomial in FORM's spelling, in an order that depends on its terms alone."""
+    """A polynomial in FORM's spelling. Terms are sorted, as the text goes into checkpoint keys."""
     ordered = sorted(terms, key=lambda term: tuple(term[1]))
     written = (
         ("-" if number < 0 else "+")

@@ -20,8 +20,10 @@ from kato_form.programs.atoms import HBAR, Atom
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational, ring
 from kato_form.scalars.scalar import power_product
 
+# A sign starts a new term, unless it is inside brackets or follows ^.
 _TERM = re.compile(r"[+-]?(?:[^-+(^]+|\^-?|\([^()]*\))+")
 _FACTOR = re.compile(r"[^*(]+(?:\([^()]*\))?")
+# A product of FORM's symbols, as pairs (name, power).
 Exponents = tuple[tuple[str, int], ...]
 
 
@@ -34,7 +36,7 @@ def read_expression(path: Path) -> str:
 
 
 def split_terms(expression: str) -> Iterator[tuple[Rational, list[str]]]:
-    """Each term's number, and its other factors in order."""
+    """Each term's rational coefficient, and the text of its other factors, such as x^2."""
     terms = _TERM.findall(expression)
     if sum(map(len, terms)) != len(expression):
         raise FormError(f"cannot read FORM's output, which starts {expression[:60]}")
@@ -78,11 +80,12 @@ class Decoder:
         return self.zero().like(terms)
 
     def _quotient(self, text: str) -> Scalar:
+        """The value of rat(numerator,denominator), which is how FORM writes a rational function."""
         above, below = text.removeprefix("rat(").removesuffix(")").split(",")
         return self._value(_monomials(above)) * self._inverse(below)
 
     def _inverse_of(self, text: str) -> Scalar:
-        """One factor at a time, since clearing roots from a large denominator is costly."""
+        """1/polynomial, factor by factor, since clearing roots from a large one is costly."""
         names = list(self._atoms)
         terms = {tuple(dict(x).get(name, 0) for name in names): n for n, x in _monomials(text)}
         content, pieces = ring(len(names)).from_dict(terms).factor()
@@ -96,7 +99,11 @@ class Decoder:
         return prod((value(piece) ** -int(n) for piece, n in pieces), start=Scalar(1 / content))
 
     def _value(self, terms: Iterable[tuple[Rational, Exponents]]) -> Scalar:
-        """Whole powers of parameters go straight into polynomials; the rest multiplies those."""
+        """The Scalar that a polynomial in FORM's symbols stands for.
+
+        Scalar arithmetic on each term would be slow. So terms that differ only in whole powers of
+        parameters become one FLINT polynomial, which is multiplied once by the factors they share.
+        """
         polynomials: dict[Exponents, dict[tuple[int, ...], Rational]] = defaultdict(dict)
         for number, exponents in terms:
             whole, rest = dict.fromkeys(self._variables, 0), []
@@ -120,6 +127,7 @@ class Decoder:
         return power_product({a.base: Fraction(n, a.index) for a, n in atoms})  # type: ignore[misc]
 
     def _laurent(self, terms: Mapping[tuple[int, ...], Rational]) -> Scalar:
+        """Turn {powers of the parameters: coefficient} into a Scalar. Powers may be negative."""
         if not self._variables:
             return Scalar(terms[()])
         lowest = tuple(max(0, -min(column)) for column in zip(*terms, strict=True))

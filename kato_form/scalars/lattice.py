@@ -17,8 +17,8 @@ _MAX_CANDIDATES = 500_000
 
 
 def rational_coordinates(values: Sequence[Scalar]) -> tuple[list[int], list[list[Rational]]]:
-    """A basis of the values' span over the rationals, as indices, and a row for each basis element
-    that gives its share of every value."""
+    """Write the values as rational combinations of a few of them. Returns (basis, shares), where
+    values[j] is the sum over i of shares[i][j] * values[basis[i]]."""
     ratios = {f for value in values for f in value.parts.values() if isinstance(f, Ratio)}
     denominators = {Scalar(r.of(r.denominator)) for r in ratios}
     clearing = prod(denominators, start=Scalar(1))

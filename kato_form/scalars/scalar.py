@@ -256,7 +256,7 @@ def _inverse(value: Scalar) -> Scalar:
     index = lcm(*(dict(radical).get(base, Fraction(0)).denominator for radical in value.parts))
     if index % 2:
         raise InputError(f"cannot divide exactly by {value}: a sum with a root of odd index")
-    # Flipping the sign of the finest root of one base, and multiplying, halves its index.
+    # As in (a + √b)(a − √b) = a² − b, multiplying by `flipped` halves the index of one root.
     flipped = Scalar.from_parts(
         {r: -f if dict(r).get(base, 0) * index % 2 else f for r, f in value.parts.items()}
     )

@@ -9,7 +9,7 @@ class Variable(NamedTuple):
     """A real or complex parameter, the conjugate of a complex one, a constant, or a function's
     value that has no closed form, such as cos(phi) or exp(1)."""
 
-    # Sets the order of variables, and so of the terms that are printed. It is never read.
+    # Sets the order of variables, and so of the terms that are printed. It is never parsed.
     sort_key: str
     kind: Literal["real", "complex", "conjugate", "constant", "call"]
     # Of the parameter, the constant or the function.

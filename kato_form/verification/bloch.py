@@ -87,7 +87,7 @@ def _reach(hamiltonian: Sequence[Couplings], home: Block) -> list[set[Block]]:
 
 
 def _divider(home: Block, block: Block) -> Callable[[Graded], Graded]:
-    """Division of each entry by the energy of its column, less that of its row."""
+    """A function that divides each entry by E(its column, in home) − E(its row, in block)."""
     if home.is_degenerate and block.is_degenerate:
         return Graded.of(1 / (home.energies[0] - block.energies[0])).__mul__
     inverses = matrix(

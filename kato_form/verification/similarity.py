@@ -62,8 +62,9 @@ def first_dissimilar_order(
         return total
 
     pairs = [(reduced(a), reduced(b)) for a, b in zip(right, given, strict=True)]
-    # The columns of `moves` generate, over power series, the changes of right·T − T·given
-    # that leave all orders before the current one alone.
+    # Solve right·T − T·given = 0 order by order. `residuals` holds what is left of it from this
+    # order on. Each column of the series `moves` is the effect on it of one change of T that
+    # keeps the earlier orders solved.
     moves = [_commutation(a, b, size, new) for a, b in pairs[:-1]]
     residuals = [new(size**2, 1, a) - new(size**2, 1, b) for a, b in pairs[1:]]
     for order in range(1, len(pairs)):

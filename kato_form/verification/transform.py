@@ -13,6 +13,7 @@ from flint import fmpq
 from kato_form.verification.brackets import Brackets
 from kato_form.verification.numbers import Graded
 
+# The indices of one cached intermediate operator. Each method says what they mean.
 Cell = tuple[int, ...]
 
 

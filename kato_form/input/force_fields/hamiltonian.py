@@ -72,7 +72,7 @@ def _potential(constants: Mapping[Indices, Scalar]) -> Iterator[tuple[Term, Scal
 def _coriolis(
     axis: Axis, frequencies: Sequence[Scalar], multiplier: Multiplier
 ) -> Iterator[tuple[Term, Scalar]]:
-    """B π², where π = Σ ζ_ij sqrt(ω_j/ω_i) q_i p_j, and p = −i d."""
+    """B π², where π = Σ ζ_ij sqrt(ω_j/ω_i) q_i p_j, and p = −i ∂/∂q."""
     momentum: Coefficients = {}
     for (high, low), zeta in axis.zeta.items():
         for i, j, signed in ((high, low, zeta), (low, high, -zeta)):
