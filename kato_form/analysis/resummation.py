@@ -4,8 +4,6 @@ Each method makes a sequence of approximants, from all the terms, from one fewer
 first is the answer, and the error is judged from how the others differ from it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction

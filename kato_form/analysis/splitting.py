@@ -1,7 +1,5 @@
 """The exact series of one eigenvalue of a matrix series, where square roots can express it."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction

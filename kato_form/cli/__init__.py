@@ -1,7 +1,5 @@
 """The `kato-form` command. Each subcommand is the `command` of a module, loaded on demand."""
 
-from __future__ import annotations
-
 import gc
 import warnings
 from importlib import import_module

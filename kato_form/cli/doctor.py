@@ -1,7 +1,5 @@
 """`kato-form doctor`"""
 
-from __future__ import annotations
-
 import platform
 import shutil
 import tempfile

@@ -1,7 +1,5 @@
 """Where a command's output goes, and in which format."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click

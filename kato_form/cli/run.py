@@ -1,7 +1,5 @@
 """`kato-form run`."""
 
-from __future__ import annotations
-
 import os
 import re
 import shlex

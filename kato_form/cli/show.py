@@ -1,7 +1,5 @@
 """`kato-form show`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click

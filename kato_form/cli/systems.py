@@ -1,7 +1,5 @@
 """`kato-form systems`: list the built-in systems, or print one."""
 
-from __future__ import annotations
-
 import click
 
 from kato_form.errors import InputError

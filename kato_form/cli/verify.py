@@ -1,7 +1,5 @@
 """`kato-form verify`."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The files that finished steps leave, each sealed with a checksum."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re

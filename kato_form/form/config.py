@@ -1,7 +1,5 @@
 """The site's configuration file: how to start MPI, and what job scripts need."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """Why FORM stopped, from its last messages and its exit status."""
 
-from __future__ import annotations
-
 import re
 import signal
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Where a run keeps its files. FORM sees relative names alone, so any path will do."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 import json

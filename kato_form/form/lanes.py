@@ -3,8 +3,6 @@
 Threads share each small module poorly, so separate processes use the same cores far better.
 """
 
-from __future__ import annotations
-
 from collections.abc import Container
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """A lock on a file, which the system releases however its holder ends."""
 
-from __future__ import annotations
-
 import contextlib
 import fcntl
 import time

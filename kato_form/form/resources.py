@@ -1,7 +1,5 @@
 """The cores and the memory that this process may really use."""
 
-from __future__ import annotations
-
 import math
 import os
 import resource

@@ -1,7 +1,5 @@
 """Run a Program to its end: restore what is finished, compute the rest, outgrow overflows."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

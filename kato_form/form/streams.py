@@ -1,7 +1,5 @@
 """Standard streams that are closed, full or broken."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import io

@@ -1,7 +1,5 @@
 """The thread that reads FORM's output and seals its steps, however busy the caller is."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import threading

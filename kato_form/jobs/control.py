@@ -1,7 +1,5 @@
 """Send tasks to a scheduler, and call them back."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The commands of each batch scheduler. A new one is a class here and a template of its name."""
 
-from __future__ import annotations
-
 import os
 import re
 import subprocess

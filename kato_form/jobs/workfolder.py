@@ -4,8 +4,6 @@
 before that file changes.
 """
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import json

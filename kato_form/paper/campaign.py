@@ -1,7 +1,5 @@
 """Measure the points of Figure 1 that a folder still lacks, here or as a job array."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager

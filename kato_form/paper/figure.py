@@ -1,7 +1,5 @@
 """Figure 1: time against order, as a table and as pictures."""
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """The points of Figure 1. Each is the wall time of one whole, fresh `kato-form run` command."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import subprocess

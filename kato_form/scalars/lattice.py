@@ -1,7 +1,5 @@
 """Integer relations between frequencies: which shifts of quanta are resonant."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb, lcm, prod

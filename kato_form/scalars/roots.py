@@ -1,7 +1,5 @@
 """Exact roots of scalars, and what they take to be positive."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from fractions import Fraction
 

@@ -4,8 +4,6 @@ H Ω = Ω H_B, where Ω is 1 inside the block. Every method's effective Hamilton
 for some T = 1 + O(α), and Kato's T is known: it makes U = Ω T a parallel transport.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache

@@ -3,8 +3,6 @@
 The generators here are W = −iG, so that e^{−iG} X e^{iG} = exp(ad W) X.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 

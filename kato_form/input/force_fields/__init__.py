@@ -1,7 +1,5 @@
 """Molecular force fields in dimensionless normal coordinates, from Gaussian and CFOUR."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from kato_form.input.force_fields.cfour import CFOUR_FILES, read_cfour

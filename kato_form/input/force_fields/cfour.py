@@ -1,7 +1,5 @@
 """The force field in the folder of a CFOUR anharmonic run."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path

@@ -1,7 +1,5 @@
 """What a force field holds, whichever program wrote it."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """The force field of a Gaussian log, with each rotational constant matched to its axis."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction

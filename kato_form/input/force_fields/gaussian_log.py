@@ -1,7 +1,5 @@
 """The tables in the log of a Gaussian 09 or 16 run with Freq=Anharmonic."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path

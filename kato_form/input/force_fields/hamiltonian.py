@@ -1,7 +1,5 @@
 """H = Σ ω(p² + q²)/2 + α Σ φ qqq/6 + α² (Σ φ qqqq/24 + Σ B π²), in cm⁻¹ and with ħ = 1."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
