@@ -128,7 +128,7 @@ def apply(
             "P_H", "S_H", "D_H" or "L_H"; or the direct and inverse transformations "U" and "V".
         operator: Text, SymPy, a matrix, an `Operator` or a `Series`.
         system, order, method, uniqueness: As for `block_diagonalize`.
-        parameters, resonances, blocks, classical, **form_options: Likewise.
+        parameters, resonances, blocks, classical, form_options: Likewise.
 
     Returns:
         The image, through `order`.
@@ -168,7 +168,7 @@ def connecting_generator(
     Args:
         first, second: The two uniqueness operators F. None stands for 0.
         system, order: As for `block_diagonalize`.
-        parameters, resonances, blocks, classical, **form_options: Likewise.
+        parameters, resonances, blocks, classical, form_options: Likewise.
 
     Returns:
         The block-diagonal G21, whose direct ordered exponential takes the first to the second.
@@ -194,7 +194,7 @@ def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formu
 
     Args:
         name: "generator", "hamiltonian", "projector", "pseudoinverse" or "nilpotent".
-        order, **form_options: As for `block_diagonalize`.
+        order, form_options: As for `block_diagonalize`.
 
     Returns:
         A formula with `terms`, `to_text()`, `to_latex()` and `to_json()`.
