@@ -1,6 +1,4 @@
-"""What FORM's last words mean."""
-
-from __future__ import annotations
+"""Why FORM stopped, from its last messages and its exit status."""
 
 import re
 import signal

@@ -1,7 +1,5 @@
 """Where a run keeps its files. FORM sees relative names alone, so any path will do."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 import json
@@ -101,22 +99,17 @@ def _remove_stale_scratch(workdir: Path) -> None:
     link = RunFolders(workdir, workdir).checkpoints / _SCRATCH
     if link.is_symlink():
         target = link.readlink()
-        # In a copy of a work folder, the link may still lead to the original's living run.
-        if target.name.startswith(_PREFIX) and _owner(target) == _identity(workdir):
-            shutil.rmtree(target, ignore_errors=True)
+        # A copied work folder links to the original's scratch, which may still be in use.
+        with contextlib.suppress(OSError):
+            is_scratch = target.name.startswith(_PREFIX)
+            if is_scratch and (target / "owner").read_bytes() == _identity(workdir):
+                shutil.rmtree(target, ignore_errors=True)
         link.unlink()
     shutil.rmtree(link, ignore_errors=True)
 
 
 def _identity(workdir: Path) -> bytes:
     return os.fsencode(workdir.resolve())
-
-
-def _owner(scratch: Path) -> bytes | None:
-    try:
-        return (scratch / "owner").read_bytes()
-    except OSError:
-        return None
 
 
 def write_progress(workdir: Path, progress: Progress) -> None:

@@ -1,7 +1,5 @@
 """Run a Program to its end: restore what is finished, compute the rest, outgrow overflows."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time
@@ -43,7 +41,7 @@ def execute(
     settings: Settings,
     *,
     on_progress: Callable[[Progress], None] | None = None,
-    on_step: Callable[[Step, Path], None] | None = None,
+    on_step: Callable[[Step, Path], object] | None = None,
 ) -> Execution:
     """Call `on_step` with the sealed file of each step in turn, while FORM computes later ones.
 
@@ -84,7 +82,7 @@ class _Run:
     form: Path
     folders: RunFolders
     on_progress: Callable[[Progress], None] | None
-    on_step: Callable[[Step, Path], None] | None
+    on_step: Callable[[Step, Path], object] | None
 
     def __post_init__(self) -> None:
         self.start = time.monotonic()
@@ -144,7 +142,7 @@ class _Run:
         return watchers
 
     def _lanes(self) -> list[Lane]:
-        """Each process has fixed costs in memory, so a small allowance is given to just one."""
+        """Several FORM processes if their buffers fit in memory, or else one with all threads."""
         lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
         if all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
             return lanes

@@ -1,7 +1,5 @@
 """Measure the points of Figure 1 that a folder still lacks, here or as a job array."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,9 +12,9 @@ from kato_form.files import check_writable, write_atomically
 from kato_form.form import locking
 from kato_form.form.settings import Settings
 from kato_form.jobs import control
-from kato_form.jobs.resources import Resources, warning_margin
+from kato_form.jobs.requirements import Resources, warning_margin
 from kato_form.jobs.submission import Submission, Task
-from kato_form.paper.checks import Check
+from kato_form.paper.claims import Check
 from kato_form.paper.figure import Outcomes
 from kato_form.paper.timing import Measurement, Point, Timings
 

@@ -1,7 +1,5 @@
 """Integer relations between frequencies: which shifts of quanta are resonant."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb, lcm, prod
@@ -9,7 +7,7 @@ from operator import mul, sub
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from kato_form.scalars.ratio import Ratio, Rational, ring
+from kato_form.scalars.ratio import Ratio, Rational
 from kato_form.scalars.scalar import Scalar
 
 Vector = tuple[int, ...]
@@ -17,10 +15,10 @@ _MAX_CANDIDATES = 500_000
 
 
 def rational_coordinates(values: Sequence[Scalar]) -> tuple[list[int], list[list[Rational]]]:
-    """A basis of the values' span over the rationals, as indices, and a row for each basis element
-    that gives its share of every value."""
+    """Write the values as rational combinations of a few of them. Returns (basis, shares), where
+    values[j] is the sum over i of shares[i][j] * values[basis[i]]."""
     ratios = {f for value in values for f in value.parts.values() if isinstance(f, Ratio)}
-    denominators = {Scalar(Ratio.reduced(r.variables, r.denominator, _one(r))) for r in ratios}
+    denominators = {Scalar(r.of(r.denominator)) for r in ratios}
     clearing = prod(denominators, start=Scalar(1))
     rows: dict[object, list[Rational]] = {}
     for column, value in enumerate(values):
@@ -127,7 +125,3 @@ def congruences(vectors: Sequence[Vector], size: int) -> list[tuple[Vector, int]
         if modulus > 1:
             conditions.append((tuple(int((c * modulus).p) % modulus for c in coordinate), modulus))
     return conditions
-
-
-def _one(ratio: Ratio) -> object:
-    return ring(len(ratio.variables)).constant(1)

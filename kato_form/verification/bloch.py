@@ -4,8 +4,6 @@ H Ω = Ω H_B, where Ω is 1 inside the block. Every method's effective Hamilton
 for some T = 1 + O(α), and Kato's T is known: it makes U = Ω T a parallel transport.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -87,7 +85,7 @@ def _reach(hamiltonian: Sequence[Couplings], home: Block) -> list[set[Block]]:
 
 
 def _divider(home: Block, block: Block) -> Callable[[Graded], Graded]:
-    """Division of each entry by the energy of its column, less that of its row."""
+    """A function that divides each entry by E(its column, in home) − E(its row, in block)."""
     if home.is_degenerate and block.is_degenerate:
         return Graded.of(1 / (home.energies[0] - block.energies[0])).__mul__
     inverses = matrix(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import count, product
+from itertools import count, islice, product
 from math import lcm, prod
 from random import Random
 from typing import Any
@@ -62,8 +62,9 @@ def first_dissimilar_order(
         return total
 
     pairs = [(reduced(a), reduced(b)) for a, b in zip(right, given, strict=True)]
-    # The columns of `moves` generate, over power series, the changes of right·T − T·given
-    # that leave all orders before the current one alone.
+    # Solve right·T − T·given = 0 order by order. `residuals` holds what is left of it from this
+    # order on. Each column of the series `moves` is the effect on it of one change of T that
+    # keeps the earlier orders solved.
     moves = [_commutation(a, b, size, new) for a, b in pairs[:-1]]
     residuals = [new(size**2, 1, a) - new(size**2, 1, b) for a, b in pairs[1:]]
     for order in range(1, len(pairs)):
@@ -133,7 +134,7 @@ def _prime_field(roots: set[Root], random: Random) -> tuple[int, dict[Root, int]
     lowest = max(2 ** (_PRIME_BITS - 1) // step, 2**32)
     candidates = (1 + step * random.randrange(lowest, 2 * lowest) for _ in count())
     primes = (candidate for candidate in candidates if fmpz(candidate).is_probable_prime())
-    for _, prime in zip(range(_PRIMES_TRIED), primes, strict=False):
+    for prime in islice(primes, _PRIMES_TRIED):
         found: dict[int | Scalar, int] = {}
         image = partial(_image, found, indices, prime)
         for base, index in indices.items():

@@ -3,8 +3,6 @@
 The generators here are W = −iG, so that e^{−iG} X e^{iG} = exp(ad W) X.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -13,6 +11,7 @@ from flint import fmpq
 from kato_form.verification.brackets import Brackets
 from kato_form.verification.numbers import Graded
 
+# The indices of one cached intermediate operator. Each method says what they mean.
 Cell = tuple[int, ...]
 
 

@@ -1,7 +1,5 @@
 """H = Σ ω(p² + q²)/2 + α Σ φ qqq/6 + α² (Σ φ qqqq/24 + Σ B π²), in cm⁻¹ and with ħ = 1."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -74,7 +72,7 @@ def _potential(constants: Mapping[Indices, Scalar]) -> Iterator[tuple[Term, Scal
 def _coriolis(
     axis: Axis, frequencies: Sequence[Scalar], multiplier: Multiplier
 ) -> Iterator[tuple[Term, Scalar]]:
-    """B π², where π = Σ ζ_ij sqrt(ω_j/ω_i) q_i p_j, and p = −i d."""
+    """B π², where π = Σ ζ_ij sqrt(ω_j/ω_i) q_i p_j, and p = −i ∂/∂q."""
     momentum: Coefficients = {}
     for (high, low), zeta in axis.zeta.items():
         for i, j, signed in ((high, low, zeta), (low, high, -zeta)):
