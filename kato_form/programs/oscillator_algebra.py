@@ -33,6 +33,12 @@ class OscillatorAlgebra(Algebra):
         self.size, self.modes = system.space.slots, kernel_modes(system.space)
         self.bosons = [slots[0] for mode, slots in self.modes if mode.rule == "moyal"]
         self.variables = [f"{x}{j + 1}" for j in range(self.size) for x in "Bb"]
+        self._mode_of = {
+            f"{x}{j}": k
+            for k, kernel in enumerate(self.modes)
+            for j in kernel.slots
+            for x in ("ad", "a")
+        }
         frequencies = {j - 1: system.frequencies[j - 1] for j in self.bosons}
         leading = [operator for operator in list(system.hamiltonian)[1:] if operator][:2]
         leading = [translated(x, system.space, back=False) for x in leading if len(frequencies) > 1]
@@ -58,7 +64,8 @@ class OscillatorAlgebra(Algebra):
 
     def take_factors(self, powers: dict[str, int]) -> Factors:
         factors = []
-        for k, (mode, slots) in enumerate(self.modes):
+        for k in sorted({self._mode_of[name] for name in powers.keys() & self._mode_of.keys()}):
+            mode, slots = self.modes[k]
             sides = ([powers.pop(f"{x}{j}", 0) for j in slots] for x in ("ad", "a"))
             if any(element := tuple(map(mode.quanta_of, sides))):
                 factors.append((k, element))
@@ -114,6 +121,7 @@ class OscillatorAlgebra(Algebra):
                 (table, [j for m, j in tabled if m == mode]) for mode, table in finite.items()
             ],
             "product_table": None,
+            "sites": [list(slots) for _, slots in self.modes] if self._is_sparse() else [],
         }
         if self.system.mechanics.bracket_depth == 1 or not self.bosons:
             return context
@@ -125,6 +133,15 @@ class OscillatorAlgebra(Algebra):
             return context | {"product_table": product}
         passes = tables.pass_tables(max(map(max, lefts)), self.degree + 2)
         return context | {"sort_between_modes": self.size <= 2, "pass_tables": passes}
+
+    def _is_sparse(self) -> bool:
+        """Whether two terms of the perturbation share less than half a mode, on average."""
+        monomials = {key[0] for x in self.perturbation for key in x.terms if any(key[0])}
+        holders = (
+            sum(any(x[2 * slots[0] - 2 : 2 * slots[-1]]) for x in monomials)
+            for _, slots in self.modes
+        )
+        return 2 * sum(count**2 for count in holders) < len(monomials) ** 2
 
     def _monomials(self, operators: Iterable[Input]) -> set[tuple[int, int]]:
         """The powers (m, n) with which any boson occurs."""

@@ -5,6 +5,7 @@ B = √2 a† and b = √2 a make all coefficients whole. FORM repeats the text 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +14,7 @@ from itertools import product
 from flint import fmpq, fmpz_poly
 
 from kato_form.modes.boson import contractions
-from kato_form.modes.mode import Combination, Mode
+from kato_form.modes.mode import Combination, Element, Mode
 from kato_form.modes.space import ALL
 from kato_form.systems.partition import spelled
 
@@ -73,8 +74,11 @@ def finite_table(mode: Mode, degree: int) -> Tables:
         else:
             continue
         for name, sign in (("Even", 1), ("Odd", -1)):
-            halves = [*there, *((element, sign * weight) for element, weight in back)]
-            text = "".join(f"+({fmpq(w) / 2}){_monomial(*e) if e else ''}" for e, w in halves)
+            # FORM does not collect an entry's terms: each would multiply the work of later modes.
+            halves: dict[Element, fmpq] = defaultdict(fmpq)
+            for element, weight in (*there, *((e, sign * w) for e, w in back)):
+                halves[element or (0, 0)] += fmpq(weight) / 2
+            text = "".join(f"+({w}){_monomial(*e)}" for e, w in halves.items() if w)
             lines.append(f"Fill {name}`j'({spelled(left + right)})={text or 0};")
     return Tables(",".join([f"0:{highest}"] * 4), "\n".join(lines))
 
