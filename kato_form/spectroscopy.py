@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from kato_form.errors import InputError
-from kato_form.operators import Scalar
+from kato_form.operators import BosonOperator, Scalar
 from kato_form.operators.number_powers import in_number_powers
 from kato_form.results.result import Result
 
@@ -74,7 +74,7 @@ def _obstacle(result: Result) -> str:
     if result.order < 2:
         return "a result of order 2 or more"
     if any(mode.size for mode in space):
-        return "oscillators, not a matrix"
+        return "oscillators alone, not a matrix or a mode with few states"
     if not result.mechanics.has_states:
         return "a quantum result, not a classical one"
     if any(term.is_diagonal and space.degree(term) > 4 for term in terms):
@@ -85,6 +85,8 @@ def _obstacle(result: Result) -> str:
 def _through_second_order(result: Result) -> dict[tuple[int, ...], Scalar]:
     terms: dict[tuple[int, ...], Scalar] = {}
     total = result.hamiltonian.truncated(2).at(1)
+    # The constants belong to powers of N + 1/2, even for input in ladder operators.
+    total = BosonOperator(total.size).like(total.coefficients.items())
     for term, value in in_number_powers(total).items():
         powers, _ = total.space.powers(term)
         terms[powers] = terms.get(powers, Scalar(0)) + value

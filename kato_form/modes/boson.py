@@ -13,7 +13,15 @@ from flint import fmpq, fmpq_poly
 
 from kato_form.errors import InputError
 from kato_form.json_fields import MAX_POWER, half_hbar, integers
-from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode, ladder_spellings
+from kato_form.modes.mode import (
+    Basis,
+    Combination,
+    Element,
+    Letter,
+    Mode,
+    ladder_letters,
+    ladder_spellings,
+)
 
 
 @cache
@@ -25,6 +33,7 @@ def contractions(lowering: int, raising: int) -> tuple[int, ...]:
 @dataclass(frozen=True)
 class Boson(Mode):
     has_classical_limit = True
+    definition = "{0} creates and {1} annihilates, with [{1}, {0}] = 1"
 
     # Whether it was written in q and p, which puts its energies in powers of N + 1/2.
     is_oscillator: bool = field(default=True, compare=False)
@@ -54,28 +63,30 @@ class Boson(Mode):
         return ladder_spellings(*self._ladder_name)
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
-        if basis == "number":
-            return [Letter("plus half", "N", suffix, element[0])]
-        if basis in ("action", "plain action"):
-            return [Letter("plain", "J", suffix, element[0])]
+        if basis in ("number", "action", "plain action"):
+            count = Letter(
+                "number", "N", "" if self.name else suffix, element[0], argument=self.name
+            )
+            if basis != "number":
+                return [count._replace(shape="action", stem="J")]
+            return [count._replace(shape="plus half") if self.is_oscillator else count]
         pairs = zip(self.alphabet(suffix), element, strict=True)
         return [letter._replace(power=power) for letter, power in pairs if power]
 
     def alphabet(self, suffix: str) -> list[Letter]:
-        stem, suffix = self._ladder_name if self.name else ("a", suffix)
-        return [
-            Letter("dagger", stem, suffix, code=f"{stem}d{suffix}"),
-            Letter("plain", stem, suffix, code=stem + suffix),
-        ]
+        name = "".join(self._ladder_name) if self.is_oscillator else self.name
+        return ladder_letters(name if self.name else f"a{suffix}", "BosonOp")
 
     def in_number_powers(self, element: Element) -> Iterable[tuple[Element, Any]]:
-        return [((k, k) if k else (), w) for k, w in enumerate(_falling(element[0]).coeffs())]
+        weights = _falling(element[0], self.is_oscillator).coeffs()
+        return [((k, k) if k else (), w) for k, w in enumerate(weights) if w]
 
 
 @cache
-def _falling(power: int) -> Any:
-    """a†^power a^power = N (N − 1) …, as a polynomial in N + 1/2."""
-    return prod((fmpq_poly([fmpq(-2 * k - 1, 2), 1]) for k in range(power)), start=fmpq_poly([1]))
+def _falling(power: int, plus_half: bool) -> Any:
+    """a†^power a^power = N (N − 1) …, as a polynomial in N or in N + 1/2."""
+    factors = (fmpq_poly([fmpq(-2 * k - plus_half, 2), 1]) for k in range(power))
+    return prod(factors, start=fmpq_poly([1]))
 
 
 class Monomial(NamedTuple):

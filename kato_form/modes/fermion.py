@@ -7,7 +7,16 @@ from typing import Any, ClassVar
 
 from flint import fmpq
 
-from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode, Rule, ladder_spellings
+from kato_form.modes.mode import (
+    Basis,
+    Combination,
+    Element,
+    Letter,
+    Mode,
+    Rule,
+    ladder_letters,
+    ladder_spellings,
+)
 from kato_form.modes.spin import Qubit
 
 _RAISE, _LOWER, _NUMBER = (1, 0), (0, 1), (1, 1)
@@ -33,6 +42,7 @@ _FROM_QUBIT: list[dict[Element, Combination]] = [
 @dataclass(frozen=True)
 class Fermion(Mode):
     anticommutes = True
+    definition = "{0} creates and {1} annihilates, and both anticommute with other fermions"
     rule: ClassVar[Rule] = "table"
 
     size: int = 2
@@ -58,11 +68,9 @@ class Fermion(Mode):
         return (_FROM_QUBIT if back else _TO_QUBIT)[has_string].get(element, [(element, 1)])
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
+        if element == _NUMBER and basis != "program":
+            return [Letter("number", "N", "", argument=self.name)]
         return [x for x, power in zip(self.alphabet(suffix), element, strict=True) if power]
 
     def alphabet(self, suffix: str) -> list[Letter]:
-        stem, suffix = self.stem_and_suffix
-        return [
-            Letter("dagger", stem, suffix, code=f"{stem}d{suffix}"),
-            Letter("plain", stem, suffix, code=self.name),
-        ]
+        return ladder_letters(self.name, "FermionOp")

@@ -6,7 +6,7 @@ has one form.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -20,6 +20,8 @@ from kato_form.scalars.scalar import Scalar
 @dataclass(frozen=True)
 class Levels(Mode):
     rule: ClassVar[Rule] = "entries"
+    shortens = True
+    definition = "{0} is |0><1|, and so on, with levels counted from 0"
 
     size: int = 2
 
@@ -70,14 +72,26 @@ class Levels(Mode):
         return {(level, level): Scalar(level) for level in range(1, self.size)}
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
-        code = "{}_{}_{}".format(self.name, *element)
-        return [Letter("entry", *self.stem_and_suffix, code=code, entry=element)]
+        return [Letter("entry", self.name, "", entry=element, sympy=("Operator", (self.name,)))]
+
+    def alphabet(self, suffix: str) -> list[Letter]:
+        return self.letters((0, 1), suffix, "program")
+
+    def shortened(self, diagonal: Mapping[Element, Scalar]) -> Mapping[Element, Scalar]:
+        """With |0⟩⟨0| in place of the identity."""
+        if () not in diagonal or 2 * len(diagonal) <= self.size + 1:
+            return diagonal
+        sums = {(n, n): diagonal[()] + diagonal.get((n, n), 0) for n in range(self.size)}
+        other: Mapping[Element, Scalar] = {e: value for e, value in sums.items() if value}
+        return min(diagonal, other, key=len)
 
 
 @dataclass(frozen=True)
 class SpinLevels(Levels):
     """A spin whose levels H0 spaces unevenly, as with D*Sz^2. Each transition then has its own
     energy, which powers of J₊ and J_z could not tell apart."""
+
+    definition = "{0} is |0><1|, and so on, where the level n has m = n - j"
 
     @property
     def kind(self) -> str:

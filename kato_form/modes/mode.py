@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -18,19 +18,38 @@ Combination = Sequence[tuple[Element, Any]]
 # How FORM multiplies two elements: by Moyal's product, from a table of `product`, or as entries.
 Rule = Literal["moyal", "table", "entries"]
 # How a series is printed: in Wick order, with commuting letters, as entries of a matrix, in
-# powers of N + 1/2, of the action J = ħ a†a, or of J = a†a where ħ = 1.
-Basis = Literal["ladder", "commuting", "entries", "number", "action", "plain action"]
+# powers of N or N + 1/2, of the action J = ħ a†a, of J = a†a where ħ = 1, or in the letters of
+# `alphabet` alone.
+Basis = Literal["ladder", "commuting", "entries", "number", "action", "plain action", "program"]
 
 
 class Letter(NamedTuple):
-    """One printed factor. `code` is its name in a program, and `entry` is for |row⟩⟨column|."""
+    """One printed factor. Its name is the stem, the axis and the suffix, as in sx1."""
 
-    shape: Literal["plain", "dagger", "plus half", "entry"]
+    shape: Literal["plain", "dagger", "number", "plus half", "action", "entry"]
     stem: str
     suffix: str
     power: int = 1
-    code: str = ""
+    axis: str = ""
+    # For N(b) and J(b), the mode's name; and for |row⟩⟨column|, the two levels.
+    argument: str = ""
     entry: Element = ()
+    # What a formula has in place of the stem, and SymPy's class with its arguments.
+    symbol: str = ""
+    sympy: tuple[str, tuple[str | int, ...]] = ("", ())
+    # Its mode's place, which `Space` fills in.
+    place: int = 0
+
+    @property
+    def code(self) -> str:
+        """Its name in a program, before that is made legal."""
+        stem = self.stem.rstrip("_") + "d" if self.shape == "dagger" else self.stem
+        return stem + self.axis + self.suffix
+
+    @property
+    def key(self) -> tuple[int, str]:
+        """Which letter of the space's alphabet it is, whatever its power and entry."""
+        return self.place, self.code
 
 
 @dataclass(frozen=True)
@@ -43,6 +62,10 @@ class Mode(ABC):
     has_classical_limit: ClassVar[bool] = False
     anticommutes: ClassVar[bool] = False
     rule: ClassVar[Rule] = "moyal"
+    # Whether `shortened` can find anything.
+    shortens: ClassVar[bool] = False
+    # What its letters mean, in ASCII, with {0}, {1}, … for those of `alphabet`.
+    definition: ClassVar[str] = ""
 
     # The number of states, or None for an endless ladder.
     size: int | None = None
@@ -137,8 +160,22 @@ class Mode(ABC):
         return []
 
     def in_number_powers(self, element: Element) -> Iterable[tuple[Element, Any]]:
-        """A diagonal element as a sum of elements (k, k) that stand for (N + 1/2)ᵏ."""
+        """A diagonal element as a sum of elements (k, k) that stand for Nᵏ or (N + 1/2)ᵏ."""
         return [(element, 1)]
+
+    def other_form(self, element: Element) -> Combination:
+        """The element in a second set of letters, if it has one. Only `letters` knows these."""
+        return []
+
+    def shortened(self, diagonal: Mapping[Element, Scalar]) -> Mapping[Element, Scalar]:
+        """A sum of the identity and diagonal elements, in fewer terms if there is a way."""
+        return diagonal
+
+
+def ladder_letters(name: str, sympy_class: str) -> list[Letter]:
+    stem = name.rstrip("0123456789")
+    plain = Letter("plain", stem, name[len(stem) :], sympy=(sympy_class, (name,)))
+    return [plain._replace(shape="dagger"), plain]
 
 
 def ladder_spellings(stem: str, suffix: str) -> dict[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate, combinations, product
 from math import prod, sqrt
 from operator import sub
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -162,10 +162,26 @@ class Space(tuple[Mode, ...]):
     def suffix(self, k: int) -> str:
         return str(k + 1) if len(self) > 1 else ""
 
-    def letters(self, term: Term, basis: Basis = "ladder") -> list[Letter]:
-        """The term as it is printed, with creation operators first."""
-        found = [x for k, e in term.factors for x in self[k].letters(e, self.suffix(k), basis)]
-        return sorted(found, key=lambda letter: letter.shape != "dagger")
+    @cached_property
+    def alphabets(self) -> list[list[Letter]]:
+        found = (mode.alphabet(self.suffix(k)) for k, mode in enumerate(self))
+        return [[x._replace(place=k) for x in letters] for k, letters in enumerate(found)]
+
+    @cached_property
+    def _known_letters(self) -> dict[tuple[int, Element, Basis], list[Letter]]:
+        return {}
+
+    def letters(self, term: Term, basis: Basis) -> tuple[int, list[Letter]]:
+        """The term as a sign times letters, with creation operators first."""
+        found, known = [], self._known_letters
+        for k, element in term.factors:
+            if (key := (k, element, basis)) not in known:
+                own = self[k].letters(element, self.suffix(k), basis)
+                known[key] = [letter._replace(place=k) for letter in own]
+            found += known[key]
+        odd = [x.shape for x in found if x.place in self.fermions and x.shape != "number"]
+        swaps = sum(pair == ("plain", "dagger") for pair in combinations(odd, 2))
+        return (-1) ** swaps, sorted(found, key=lambda letter: letter.shape != "dagger")
 
 
 class TermIndex(Generic[Payload]):

@@ -19,6 +19,9 @@ from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode, Rule
 from kato_form.scalars.scalar import I, Scalar
 
 _SPELLINGS = {"x": "x", "y": "y", "z": "z", "p": "p", "m": "m", "plus": "p", "minus": "m"}
+# Elements that are only printed. Their numbers sort σx before σy, and both before σz.
+_X, _Y = (3, 0), (2, 0)
+_PAULI = {"p": "SigmaPlus", "z": "SigmaZ", "m": "SigmaMinus", "x": "SigmaX", "y": "SigmaY"}
 
 
 def spin_spellings(stem: str, suffix: str) -> dict[str, str]:
@@ -45,6 +48,7 @@ class Spin(Mode):
     # The step between two values of its z operator.
     step: ClassVar[int] = 1
     rule: ClassVar[Rule] = "table"
+    definition = "{0}, {1} and {2} are angular momenta: [{1}, {0}] = {0} and [{0}, {2}] = 2 {1}"
 
     size: int = 2
 
@@ -82,22 +86,46 @@ class Spin(Mode):
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
         m, n = element
-        plus, z, minus = self.alphabet(suffix)
+        plus, z, minus = self.alphabet(suffix)[:3]
         powers = ((plus, m - n), (z, min(m, n)), (minus, n - m))
         return [letter._replace(power=power) for letter, power in powers if power > 0]
 
     def alphabet(self, suffix: str) -> list[Letter]:
         stem, suffix = self.stem_and_suffix
-        return [Letter("plain", stem + x, suffix, code=stem + x + suffix) for x in "pzm"]
+        letters = (Letter("plain", stem, suffix, axis=axis) for axis in "pzm")
+        return [x._replace(sympy=("Operator", (x.code,))) for x in letters]
 
 
 @dataclass(frozen=True)
 class Qubit(Spin):
     step = 2
+    definition = (
+        "{3}, {4} and {1} are Pauli matrices, and {0} and {2} are ({3} + i {4})/2 and its conjugate"
+    )
 
     @property
     def kind(self) -> str:
         return "qubit"
+
+    def degree(self, element: Element) -> int:
+        return 2
+
+    def other_form(self, element: Element) -> Combination:
+        sign = element[0] - element[1]
+        return [(_X, Scalar(1) / 2), (_Y, I * sign / 2)] if sign else []
+
+    def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
+        if element in (_X, _Y):
+            return [self.alphabet(suffix)[3 if element == _X else 4]]
+        return super().letters(element, suffix, basis)
+
+    def alphabet(self, suffix: str) -> list[Letter]:
+        stem, suffix = self.stem_and_suffix
+        label = suffix if self.name == f"s{suffix}" else self.name
+        # SymPy takes the number 0 for no label, so that one stays text.
+        labels = (int(label) if label[0] in "123456789" else label,) if label else ()
+        letter = Letter("plain", stem, suffix, symbol="sigma" * (stem == "s"))
+        return [letter._replace(axis=x, sympy=(name, labels)) for x, name in _PAULI.items()]
 
 
 @cache

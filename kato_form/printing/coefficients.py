@@ -5,34 +5,36 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 
-from kato_form.operators import Scalar
+from kato_form.modes.space import Space
+from kato_form.operators import Scalar, Series
 from kato_form.printing.languages import constant_series, sympy_expression
-from kato_form.printing.latex import LatexStyle, lines, remainder
+from kato_form.printing.latex import LatexStyle, lines
+from kato_form.printing.layout import Notation
 from kato_form.printing.sections import one_line
 
 
-def written(name: str, coefficients: Sequence[Scalar], form: str) -> str:
-    """As "text", "json", "latex" or "sympy"."""
+def written(
+    name: str, coefficients: Sequence[Scalar], form: str, *, shows_alpha: bool = True
+) -> str:
+    """As "text", "json", "latex" or "sympy". Without `shows_alpha` the series is their sum."""
     order = len(coefficients) - 1
-    terms = {k: c for k, c in enumerate(coefficients) if c}
+    shows_alpha = shows_alpha and not any("alpha" in c.parameters for c in coefficients)
+    series = constant_series(coefficients, shows_alpha)
     if form == "json":
-        listed = [str(c) for c in coefficients]
-        return json.dumps({"name": name, "order": order, "coefficients": listed}, indent=1) + "\n"
+        data = {"name": name, "order": order, "coefficients": [str(c) for c in coefficients]}
+        return json.dumps(data | ({} if shows_alpha else {"alpha": False}), indent=1) + "\n"
     if form == "sympy":
-        return sympy_expression(coefficients) + "\n"
+        return sympy_expression(coefficients, shows_alpha) + "\n"
     if form == "latex":
-        return _latex(name, coefficients)
-    width = len(str(order))
-    rows = [f"{name}, through alpha^{order}"]
-    rows += [f"  alpha^{k:<{width}}  {c}" for k, c in terms.items()] or ["  0"]
-    return "\n".join(rows) + "\n"
+        return _latex(name, series)
+    width, label = len(str(order)), "alpha^" if shows_alpha else "order "
+    rows = [f"  {label}{k:<{width}}  {c}" for k, c in enumerate(coefficients) if c]
+    return "\n".join([f"{name}, through {label}{order}", *(rows or ["  0"])]) + "\n"
 
 
-def _latex(name: str, coefficients: Sequence[Scalar]) -> str:
-    series = constant_series(coefficients)
-    style = LatexStyle(parameters=series.parameters)
-    rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
-    body = " \\\\\n".join(lines([*rows, remainder(len(series))]))
+def _latex(name: str, series: Series) -> str:
+    style = LatexStyle(Space(), Notation(), series.parameters, series.shows_alpha)
+    body = " \\\\\n".join(lines(style.series_rows(series)))
     return (
         f"% {one_line(name)}\n\\begin{{align*}}\n{body.replace('&= ', '&', 1)}\n\\end{{align*}}\n"
     )

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
-from kato_form.printing.latex import GREEK, LatexStyle, ascii_name, lines, remainder, series_latex
-from kato_form.printing.layout import basis_for
+from kato_form.modes.mode import Letter
+from kato_form.printing.latex import GREEK, LatexStyle, ascii_name, lines, series_latex
+from kato_form.printing.layout import Notation, basis_for
+from kato_form.printing.legends import definitions, legend
 from kato_form.printing.sections import Contents, Section, one_line
 from kato_form.results.result import Result
 
@@ -40,6 +43,7 @@ _ESCAPES = {
 
 def latex_document(contents: Contents) -> str:
     paragraphs = [f"{label}: {_escaped(text)}" for label, text in contents.header]
+    paragraphs += [f"Notation: {text}" for text in _definitions(contents)]
     paragraphs += ["\n".join(_section(section, contents)) for section in contents.sections]
     return _PREAMBLE + "\n\n".join(paragraphs) + "\n\\end{document}\n"
 
@@ -50,19 +54,34 @@ def result_latex(result: Result) -> str:
     return series_latex(result.hamiltonian, _SYMBOLS["hamiltonian"], basis)
 
 
+def _definitions(contents: Contents) -> Iterator[str]:
+    space, formulas = contents.sample.space, []
+    style = LatexStyle(space, Notation(), contents.parameters, contents.shows_alpha)
+
+    def marked(letter: Letter) -> str:
+        """A mark that survives escaping."""
+        formulas.append(f"${style.letter(letter).text}$")
+        return f"@{len(formulas) - 1}@"
+
+    for sentence in definitions(space, marked):
+        yield re.sub(r"@(\d+)@", lambda mark: formulas[int(mark[1])], _escaped(sentence))
+
+
 def _section(section: Section, contents: Contents) -> Iterator[str]:
     kind, name, series = section
     basis = basis_for(series, contents.mechanics)
-    style = LatexStyle(basis, contents.parameters)
-    legend = {
+    space = contents.sample.space
+    style = LatexStyle(space, Notation.of(series, basis), contents.parameters, contents.shows_alpha)
+    meaning = {
         "commuting": ", with commuting ladder operators",
         "number": r", with $\hat N = \hat a^\dagger \hat a$",
         "action": rf", in the actions ${style.action} = \hbar a^\dagger a$",
         "plain action": rf", in the actions ${style.action} = a^\dagger a$",
     }.get(basis, "")
-    yield r"\medskip " + _TITLES[kind].format(_escaped(one_line(name))) + legend + ":"
-    rows = [row for order, operator in enumerate(series) for row in style.rows(operator, order)]
-    body = list(lines([*rows, remainder(len(series))]))
+    if contents.has_names:
+        meaning = legend(space, basis, lambda x: style.letter(x).text, "${}$", r"\hbar")
+    yield r"\medskip " + _TITLES[kind].format(_escaped(one_line(name))) + meaning + ":"
+    body = list(lines(style.series_rows(series)))
     symbol = _SYMBOLS.get(kind, r"\hat O")
     for start in range(0, len(body), _LINES_IN_A_DISPLAY):
         yield r"\begin{align*}"

@@ -11,11 +11,12 @@ from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import Series
 from kato_form.printing.document import latex_document
 from kato_form.printing.languages import form_program, mathematica_source, sympy_source
+from kato_form.printing.layout import shows_alpha
 from kato_form.printing.report import contents_text, result_text
 from kato_form.printing.sections import result_contents, series_contents
 from kato_form.results.editing import truncated
 from kato_form.results.result import Result
-from kato_form.results.storage import laid_out, to_json
+from kato_form.results.storage import described_space, laid_out, to_json
 from kato_form.results.terms import series_to_json
 from kato_form.spectroscopy import anharmonic_constants, has_spectrum
 
@@ -73,6 +74,7 @@ def export_series(name: str, series: Series, format: str, mechanics: Mechanics =
         data: dict[str, object] = {"name": name, "order": series.order}
         if names := series.complex_parameters:
             data["complex"] = sorted(names)
+        data |= described_space(Series(series, shows_alpha=shows_alpha(series)))
         return laid_out({**data, "terms": series_to_json(series)})
     return _WRITERS[format](series_contents(name, series, mechanics))
 

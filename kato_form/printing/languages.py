@@ -13,8 +13,10 @@ from flint import fmpz
 from kato_form.modes.mode import Letter
 from kato_form.operators import AnyOperator, BosonOperator, Scalar, Series
 from kato_form.printing.latex import ascii_name
+from kato_form.printing.layout import Notation
+from kato_form.printing.legends import definitions
 from kato_form.printing.sections import Contents, Section, one_line, series_contents
-from kato_form.printing.sympy_objects import amplitude_name
+from kato_form.printing.sympy_objects import amplitude_names, module_of
 from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
@@ -23,34 +25,41 @@ _FUNCTIONS = ("cos", "sin", "exp", "log")
 
 
 class _Language(ABC):
-    """Spells terms, and gives each parameter a name that is legal and not taken."""
+    """Spells terms, and gives each operator and parameter a name that is legal and not taken."""
 
     constants: tuple[str, str]
     reserved: tuple[str, ...]
     caret = "^"
     product = "*"
+    entry = "{}({},{})"
 
     def __init__(self, contents: Contents) -> None:
         self.contents = contents
         space = contents.sample.space
-        # The creation and the annihilation operator of each mode that has them.
-        self.pairs = [x for k, mode in enumerate(space) if (x := mode.alphabet(space.suffix(k)))]
+        self.letters = [letter for letters in space.alphabets for letter in letters]
+        self.notation = Notation()
         self.commutes = not contents.mechanics.product_depth
-        self.taken = {"alpha", *self.reserved, *(x.code for pair in self.pairs for x in pair)}
+        terms = (t for x in contents.sections for h in x.series for t in h.coefficients)
+        self.has_hbar = (
+            any(t.half_hbar for t in terms) if contents.has_names else bool(self.letters)
+        )
+        self.taken = {"alpha", *self.reserved, *(letter.sympy[0] for letter in self.letters)}
         self.functions = _FUNCTIONS + ("conjugate",) * bool(contents.complex_parameters)
         self.taken |= {"conjugate"} if contents.complex_parameters else set()
-        self.taken |= {"hbar"} if self.pairs else set()
+        self.taken |= {"hbar"} if self.has_hbar else set()
+        self.codes = {letter.key: self.fresh(letter.code, "op") for letter in self.letters}
+        self.taken -= set() if contents.shows_alpha else {"alpha"}
         # Names that can stay as they are choose first.
         ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
         self.parameters = {name: self.fresh(name) for name in ordered}
         self.names = {"I": self.constants[0], "pi": self.constants[1], **self.parameters}
 
-    def legal(self, name: str) -> str:
+    def legal(self, name: str, prefix: str = "par") -> str:
         letters = re.sub(r"[^A-Za-z0-9]", "", "".join(map(ascii_name, name)))
         return letters if letters[:1].isalpha() else f"x{letters}"
 
-    def fresh(self, name: str) -> str:
-        name = self.legal(name)
+    def fresh(self, name: str, prefix: str = "par") -> str:
+        name = self.legal(name, prefix)
         while name in self.taken:
             name += "x"
         self.taken.add(name)
@@ -59,6 +68,7 @@ class _Language(ABC):
     def comments(self) -> Iterator[str]:
         yield "Written by kato-form."
         yield from (f"{label}: {text}" for label, text in self.contents.header)
+        yield from definitions(self.contents.sample.space, self.letter, of_each=True)
         for name, shown in self.parameters.items():
             if shown != name:
                 yield f"{shown} is the parameter {name}."
@@ -100,13 +110,20 @@ class _Language(ABC):
     def hbar(self, power: Fraction) -> str:
         return self.root("hbar", power) if power % 1 else self.raised("hbar", int(power))
 
-    def terms(self, operator: AnyOperator) -> Iterator[str]:
-        space, values = operator.space, operator.coefficients
-        for term in sorted(values, key=lambda term: (term.half_hbar, space.powers(term))):
-            yield self.term(space.letters(term), Fraction(term.half_hbar, 2), values[term])
+    def orders(self, series: Series) -> Iterator[tuple[int, AnyOperator]]:
+        """Starts on a series: `terms` then writes in the notation that suits it."""
+        self.notation = Notation.of(series)
+        return enumerate(series)
 
-    def term(self, letters: list[Letter], hbar: Fraction, value: Scalar) -> str:
-        powers = (self.raised(letter.code, letter.power) for letter in letters)
+    def terms(self, operator: AnyOperator) -> Iterator[str]:
+        return (self.term(*word) for word in self.notation.words(operator))
+
+    def letter(self, letter: Letter) -> str:
+        code = self.codes[letter.key]
+        return self.entry.format(code, *letter.entry) if letter.entry else code
+
+    def term(self, hbar: Fraction, value: Scalar, letters: list[Letter]) -> str:
+        powers = (self.raised(self.letter(letter), letter.power) for letter in letters)
         operators = ("*" if self.commutes else self.product).join(powers)
         factors = [self.factor(value), self.hbar(hbar) if hbar else "", operators]
         return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
@@ -128,7 +145,7 @@ class _SymPy(_Language):
     )
     caret = "**"
 
-    def legal(self, name: str) -> str:
+    def legal(self, name: str, prefix: str = "par") -> str:
         return name if re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name) else super().legal(name)
 
     def scalar(self, terms: list[Product]) -> str:
@@ -150,6 +167,22 @@ class _SymPy(_Language):
             return f"sqrt({base})"
         return f"({base})**Rational({exponent.numerator}, {exponent.denominator})"
 
+    def assignments(self) -> Iterator[str]:
+        """A line that defines each operator."""
+        space = self.contents.sample.space
+        amplitudes = amplitude_names(space, self.contents.parameters) if self.commutes else {}
+        for letters in space.alphabets:
+            for letter in sorted(letters, key=lambda letter: letter.shape == "dagger"):
+                name, labels = letter.sympy
+                value = f"{name}({', '.join(map(ascii, labels))})"
+                if self.commutes:
+                    value = f"Symbol({amplitudes[letter.key]!a})"
+                elif letter.entry:
+                    value = f"lambda m, n: {name}({labels[0]!a} + f'[{{m}},{{n}}]')"
+                elif letter.shape == "dagger":
+                    value = f"Dagger({self.letter(letters[1])})"
+                yield f"{self.codes[letter.key]} = {value}"
+
     def sum(self, operator: AnyOperator) -> str:
         return "    Add(\n" + "".join(f"        {x},\n" for x in self.terms(operator)) + "    ),"
 
@@ -163,11 +196,12 @@ class _Mathematica(_Language):
     constants = ("I", "Pi")
     reserved = ("hamiltonian", "generator", "observables", "integrals", "series")
     product = " ** "
+    entry = "{}[{},{}]"
 
-    def legal(self, name: str) -> str:
+    def legal(self, name: str, prefix: str = "par") -> str:
         # Every built-in symbol, such as E, N or Gamma, starts with a capital.
         name = super().legal(name)
-        return f"par{name}" if name[0].isupper() else name
+        return prefix + name if name[0].isupper() else name
 
     def call(self, function: str, argument: str) -> str:
         return f"{function.capitalize()}[{argument}]"
@@ -221,54 +255,55 @@ def sympy_source(contents: Contents) -> str:
     # Python looks for an encoding in the first two lines, so they hold no text from the result.
     lines.insert(1, "#")
     lines.append(f"from sympy import {', '.join(sorted((*language.imports, *language.functions)))}")
-    pairs = [(a.code, ad.code) for ad, a in language.pairs]
-    if pairs and not language.commutes:
+    if language.letters and not language.commutes:
         lines.append("from sympy.physics.quantum import Dagger")
-        lines.append("from sympy.physics.quantum.boson import BosonOp")
-    symbols = {"alpha": "alpha", **({"hbar": "hbar"} if pairs else {}), **language.parameters}
+        classes = sorted({letter.sympy[0] for letter in language.letters})
+        lines += [f"from {module_of(name)} import {name}" for name in classes]
+    own = ["alpha"] * contents.shows_alpha + ["hbar"] * language.has_hbar
+    symbols = {name: name for name in own} | language.parameters
     lines.append("")
     for name, shown in symbols.items():
         assumption = ", complex=True" * (name in contents.complex_parameters)
         lines.append(f"{shown} = Symbol({name!a}{assumption})")
-    for a, ad in pairs:
-        if language.commutes:
-            lines += [f"{n} = Symbol({amplitude_name(n, contents.parameters)!a})" for n in (a, ad)]
-        else:
-            lines += [f"{a} = BosonOp({a!a})", f"{ad} = Dagger({a})"]
+    lines += language.assignments()
     lines += ["observables, integrals = {}, {}"] * (contents.sections[0].kind != "series")
     for section in contents.sections:
         orders = section.name if section.kind in ("hamiltonian", "generator") else "orders"
         lines += [
             "",
             f"{orders} = [",
-            *(x.written(language.sum, language.array) for x in section.series),
+            *(x.written(language.sum, language.array) for _, x in language.orders(section.series)),
             "]",
         ]
         target = section.kind + f"[{section.name!a}]" * _is_named(section)
-        terms = [f"alpha**{n}*{orders}[{n}]" for n in range(len(section.series))]
+        counted = range(len(section.series))
+        terms = [f"alpha**{n}*" * contents.shows_alpha + f"{orders}[{n}]" for n in counted]
         zero = contents.sample.written(lambda _: "Integer(0)", lambda x: f"Matrix.zeros({x.size})")
         total = f"sum([{', '.join(terms)}], {zero})"
         lines.append(f"{target} = {total}")
     return "\n".join(lines) + "\n"
 
 
-def constant_series(coefficients: Iterable[Scalar]) -> Series:
-    return Series(BosonOperator(1).identity() * value for value in coefficients)
+def constant_series(coefficients: Iterable[Scalar], shows_alpha: bool) -> Series:
+    one = BosonOperator(1).identity()
+    return Series((one * value for value in coefficients), shows_alpha=shows_alpha)
 
 
-def sympy_expression(coefficients: Sequence[Scalar]) -> str:
+def sympy_expression(coefficients: Sequence[Scalar], shows_alpha: bool) -> str:
     """A series of numbers as one expression, which means the same to Python and to `sympify`."""
-    series = constant_series(coefficients)
+    series = constant_series(coefficients, shows_alpha)
     language = _SymPy(series_contents("", series))
     for name in series.parameters:
         assumption = ", complex=True" * (name in series.complex_parameters)
         language.names[name] = f"Symbol({name!a}{assumption})"
-    terms = (f"{language.factor(c)}*Symbol('alpha')**{k}" for k, c in enumerate(coefficients) if c)
-    return signed_sum(terms)
+    counter = "*Symbol('alpha')**{}" * shows_alpha
+    return signed_sum(
+        language.factor(c) + counter.format(k) for k, c in enumerate(coefficients) if c
+    )
 
 
 def mathematica_source(contents: Contents) -> str:
-    """Assignments for `Get`, with ** between ladder operators that do not commute."""
+    """Assignments for `Get`, with ** between operators that do not commute."""
     language = _Mathematica(contents)
     lines = [f"(* {_plain(comment)} *)" for comment in language.comments()]
     for section in contents.sections:
@@ -276,8 +311,11 @@ def mathematica_source(contents: Contents) -> str:
             c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
             for c in one_line(section.name)
         )
-        written = (h.written(language.sum, language.array) for h in section.series)
-        orders = [f"alpha^{n}*{text}" for n, text in enumerate(written)]
+        counter = "alpha^{}*" if contents.shows_alpha else "(* order {} *) "
+        orders = [
+            counter.format(n) + h.written(language.sum, language.array)
+            for n, h in language.orders(section.series)
+        ]
         target = section.kind + f'["{label}"]' * _is_named(section)
         lines += ["", f"{target} = (", "  " + " + ".join(orders or ["0"]), ");"]
     return "\n".join(lines) + "\n"
@@ -287,11 +325,16 @@ def form_program(contents: Contents) -> str:
     """A program that prints each series, or that only defines them if INCLUDED is defined."""
     language = _Form(contents)
     lines = [f"* {_plain(comment)}" for comment in language.comments()]
-    lines.append("* den(x) is 1/x, pow(x,r) is x^r, and sqrthbar^2 is hbar.")
-    symbols = ["alpha", *(("hbar", "sqrthbar") if language.pairs else ())]
-    lines.append(f"Symbols {', '.join([*symbols, *language.parameters.values()])};")
+    roots = (
+        "pow(x,r) is x^r, and sqrthbar^2 is hbar" if language.has_hbar else "and pow(x,r) is x^r"
+    )
+    lines.append(f"* den(x) is 1/x, {roots}.")
+    symbols = ["alpha"] * contents.shows_alpha + ["hbar", "sqrthbar"] * language.has_hbar
+    if symbols := symbols + list(language.parameters.values()):
+        lines.append(f"Symbols {', '.join(symbols)};")
     lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
-    operators = [x.code for side in zip(*language.pairs, strict=True) for x in side] or ["ketbra"]
+    letters = sorted(language.letters, key=lambda letter: letter.shape != "dagger")
+    operators = [language.codes[letter.key] for letter in letters] or ["ketbra"]
     lines.append(f"{'Symbols' if language.commutes else 'Functions'} {', '.join(operators)};")
     for section in contents.sections:
         name = section.name
@@ -302,9 +345,10 @@ def form_program(contents: Contents) -> str:
             )
             lines.append(f"* {section.kind}: {_plain(section.name)}")
         lines.append(f"Local {name} = 0")
-        for order, operator in enumerate(section.series):
+        for order, operator in language.orders(section.series):
             body = operator.written(lambda x: _signed_lines(language.terms(x)), language.array)
-            lines += [f"  + alpha^{order}*(", body, "  )"] * bool(operator)
+            start = f"  + alpha^{order}*(" if contents.shows_alpha else f"* order {order}\n  + ("
+            lines += [start, body, "  )"] * bool(operator)
         lines[-1] += ";"
     lines += [".sort", "", "#ifndef `INCLUDED'", "Print +s;", ".end", "#endif"]
     return "\n".join(lines) + "\n"

@@ -7,12 +7,14 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from kato_form.modes.mode import Basis, Letter
+from kato_form.modes.space import Space
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import groups
+from kato_form.printing.layout import Notation, shows_alpha
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.spelling import Call, Power, Product
 from kato_form.scalars.syntax import leads_with_minus, tree
@@ -47,22 +49,40 @@ _OPEN, _CLOSE = Piece(r"\Bigl(", 7), Piece(r"\Bigr)", 7)
 
 
 class LatexStyle:
-    def __init__(self, basis: Basis = "ladder", parameters: Iterable[str] = ()) -> None:
-        self.basis = basis
+    def __init__(
+        self, space: Space, notation: Notation, parameters: Iterable[str], shows_alpha: bool = True
+    ) -> None:
+        self.notation, self.shows_alpha = notation, shows_alpha
         names = {name: _symbol(name) for name in parameters}
         # Such as w1 and w_1, which must not look alike.
-        seen: Counter[str] = Counter([r"\alpha", r"\pi"])
+        seen: Counter[str] = Counter([r"\pi", *[r"\alpha"] * shows_alpha])
         self.names = {"I": r"\mathrm{i}", "pi": r"\pi"}
-        for name in sorted(names):
+        for name in sorted(names, key=lambda name: (name != "alpha", name)):
             self.names[name] = "{" + names[name] + "}" + "'" * seen[names[name]]
             seen[names[name]] += 1
             if seen[names[name]] == 1:
                 self.names[name] = names[name]
         self.action = r"\mathcal{J}" if any(n[:1] == "J" for n in names.values()) else "J"
+        # Primes tell apart modes that would look alike, such as the qubits s and sigma.
+        looks = [[_hatted(letter, "") for letter in letters[:1]] for letters in space.alphabets]
+        self.primes = ["'" * looks[:k].count(look) for k, look in enumerate(looks)]
+
+    def series_rows(self, operators: Iterable[AnyOperator]) -> Iterator[list[Piece]]:
+        """Each order, and the remainder. Without α, each row says which order it is."""
+        count = 0
+        for operator in operators:
+            label = [Piece(rf"\qquad\text{{[order {count}]}}", 65)] * (not self.shows_alpha)
+            yield from (
+                _glued([], row, label) for row in self.rows(operator, count * self.shows_alpha)
+            )
+            count += 1
+        power = _raised(Piece(r"\alpha", 8), count).text if count else "1"
+        in_words = Piece(rf"+ \text{{terms of order {count} and higher}}", 160)
+        yield [Piece(f"+ O({power})", 55) if self.shows_alpha else in_words]
 
     def rows(self, operator: AnyOperator, order: int = 0) -> Iterator[list[Piece]]:
         """For each power of ħ, the pieces of α**order times the operator."""
-        for hbar, terms in groups(operator, self.basis):
+        for hbar, terms in self.notation.groups(operator):
             powers = ((r"\alpha", Fraction(order)), (r"\hbar", hbar))
             scale = [_raised(Piece(symbol, 8), n) for symbol, n in powers if n]
             if len(terms) == 1 or not scale:
@@ -74,7 +94,7 @@ class LatexStyle:
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
 
     def _term(self, value: Scalar, word: list[Letter], scale: list[Piece]) -> list[Piece]:
-        terms, factors = tree(value), [*scale, *map(self._letter, word)]
+        terms, factors = tree(value), [*scale, *map(self.letter, word)]
         if len(terms) > 1:
             pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
         elif factors and value in (1, -1):
@@ -83,18 +103,24 @@ class LatexStyle:
             pieces = self._product(terms[0])
         return _merged([*pieces, *factors])
 
-    def _letter(self, letter: Letter) -> Piece:
-        shape, stem, suffix, power, _, entry = letter
-        if entry:
-            return Piece(
-                r"\,|{}\rangle\langle {}|".format(*entry), 17 + 5 * len("".join(map(str, entry)))
-            )
-        index, extra = f"_{{{suffix}}}" * bool(suffix), 4.5 * len(suffix)
+    def letter(self, letter: Letter) -> Piece:
+        shape, suffix, power = letter.shape, letter.suffix, letter.power
+        primes = self.primes[letter.place]
+        owner = letter.stem if letter.entry else letter.argument
+        index = f"_{{{_symbol(owner) + primes if owner else suffix}}}" * bool(owner or suffix)
+        if letter.entry:
+            text = r"\,|{}\rangle\langle {}|".format(*letter.entry) + index
+            return Piece(text, 17 + 5 * len("".join(map(str, letter.entry))) + _room(owner))
+        extra = 4.5 * len(suffix) + _room(owner)
+        if shape in ("plain", "dagger"):
+            text, width = _hatted(letter, primes), 6
+            extra += _room(letter.stem + letter.axis + primes) * (letter.stem + letter.axis != "a")
+        else:
+            text, width = (self.action + index, 9) if shape == "action" else (rf"\hat N{index}", 9)
         if shape == "dagger":
             shown = str(power) * (power > 1)
-            text = rf"\hat {stem}{index}^{{\dagger {shown}}}".replace(" }", "}")
+            text += rf"^{{\dagger {shown}}}".replace(" }", "}")
             return Piece(text, 6 + max(extra, 5 + 4 * len(shown)))
-        text, width = (self.action + index, 9) if stem == "J" else (rf"\hat {stem}{index}", 6)
         if shape == "plus half":
             text, width = rf"({text}+\tfrac12)", 37
         return _raised(Piece(text, width + extra), Fraction(power))
@@ -165,34 +191,41 @@ def lines(rows: Iterable[list[Piece]]) -> Iterator[str]:
         yield start + _whole(line).text
 
 
-def remainder(order: int) -> list[Piece]:
-    power = _raised(Piece(r"\alpha", 8), Fraction(order)).text if order else "1"
-    return [Piece(f"+ O({power})", 55)]
-
-
 def operator_latex(operator: AnyOperator) -> str:
     """For a notebook. An operator too long to draw is only described."""
     if len(operator) > _NOTEBOOK_TERMS:
         return rf"\text{{an operator with {len(operator)} terms}}"
-    rows = list(LatexStyle(parameters=operator.parameters).rows(operator))
+    style = LatexStyle(operator.space, Notation.of([operator]), operator.parameters, False)
+    rows = list(style.rows(operator))
     return _aligned("", rows or [[Piece("0", 5)]])
 
 
 def series_latex(series: Series, name: str = "", basis: Basis = "ladder") -> str:
     """For a notebook: as many orders as it can draw quickly."""
-    rows: list[list[Piece]] = []
-    shown = terms = 0
-    for operator in series:
-        if (terms := terms + len(operator)) > _NOTEBOOK_TERMS:
-            break
-        rows += LatexStyle(basis, series.parameters).rows(operator, shown)
-        shown += 1
-    return _aligned(name, [*rows, remainder(shown)])
+    shown = list(series)[: sum(n <= _NOTEBOOK_TERMS for n in accumulate(map(len, series)))]
+    space = series[0].space if len(series) else Space()
+    style = LatexStyle(space, Notation.of(series, basis), series.parameters, shows_alpha(series))
+    return _aligned(name, list(style.series_rows(shown)))
 
 
 def _aligned(name: str, rows: list[list[Piece]]) -> str:
     body = r" \\ ".join(lines(rows))
     return rf"\begin{{aligned}}{name}{body if name else '&' + body[2:]}\end{{aligned}}"
+
+
+def _hatted(letter: Letter, primes: str) -> str:
+    """An operator's name, with all that follows an underscore, its axis and its number below."""
+    stem = (letter.symbol or letter.stem).rstrip("_") or "_"
+    head, _, tail = stem.partition("_") if stem[0] != "_" else (stem, "", "")
+    base = _letters(head, "mathit")
+    text = rf"\hat {base}" if len(base) == 1 else rf"\hat{{{base}}}"
+    axis = {"p": "+", "m": "-"}.get(letter.axis, letter.axis)
+    index = ",".join(filter(None, (tail and _letters(tail, "mathrm"), axis, letter.suffix)))
+    return (f"{{{text}{primes}}}" if primes else text) + f"_{{{index}}}" * bool(index)
+
+
+def _room(name: str) -> float:
+    return sum(9 if c.isascii() or c in GREEK else 35 for c in name)
 
 
 def _symbol(name: str) -> str:

@@ -8,9 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from kato_form.operators import AnyOperator, Scalar, Series
-from kato_form.printing.layout import basis_for, groups
+from kato_form.printing.layout import Notation, basis_for, shows_alpha
+from kato_form.printing.legends import definitions, legend
 from kato_form.printing.sections import Contents, Section, one_line, result_contents
-from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised, remainder
+from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised
 from kato_form.results.result import Result
 from kato_form.scalars.evaluation import to_ball
 from kato_form.spectroscopy import anharmonic_constants, has_spectrum
@@ -32,19 +33,7 @@ _TITLES = {
 def result_text(result: Result, *, full: bool) -> str:
     contents = result_contents(result)
     decimals = _uses_decimals(result) and not full
-    margin = max(len(label) for label, _ in contents.header) + 2
-    header = [
-        textwrap.fill(
-            text,
-            WIDTH,
-            initial_indent=f"{label}:".ljust(margin),
-            subsequent_indent=" " * margin,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        for label, text in contents.header
-    ]
-    blocks = [header]
+    blocks = [_header(contents)]
     blocks += [list(_section(s, contents, full, decimals)) for s in contents.sections]
     if has_spectrum(result):
         blocks.append(list(_spectrum(result)))
@@ -54,7 +43,26 @@ def result_text(result: Result, *, full: bool) -> str:
 
 
 def contents_text(contents: Contents) -> str:
-    return "".join(f"{line}\n" for s in contents.sections for line in _section(s, contents))
+    lines = [*_header(contents), ""] if contents.header else []
+    lines += [line for section in contents.sections for line in _section(section, contents)]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _header(contents: Contents) -> list[str]:
+    spell = TextStyle(Notation(), contents.parameters).spelled
+    rows = contents.header + [("Notation", x) for x in definitions(contents.sample.space, spell)]
+    margin = max(len(label) for label, _ in rows) + 2
+    return [
+        textwrap.fill(
+            text,
+            WIDTH,
+            initial_indent=f"{label}:".ljust(margin),
+            subsequent_indent=" " * margin,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, text in rows
+    ]
 
 
 def is_abridged(result: Result) -> bool:
@@ -67,8 +75,8 @@ def _uses_decimals(result: Result) -> bool:
 
 
 def _style(series: Series, contents: Contents, decimals: bool) -> TextStyle:
-    basis = basis_for(series, contents.mechanics)
-    return TextStyle(basis, contents.parameters, decimals)
+    notation = Notation.of(series, basis_for(series, contents.mechanics))
+    return TextStyle(notation, contents.parameters, decimals, contents.shows_alpha)
 
 
 def _orders_shown(series: Series, style: TextStyle) -> int:
@@ -88,7 +96,7 @@ def _omissions(contents: Contents, decimals: bool) -> Iterator[str]:
         style = _style(series, contents, decimals)
         shown = _orders_shown(series, style)
         summarized |= shown < len(series)
-        parts = (group for order in range(shown) for group in groups(series[order], style.basis))
+        parts = (group for order in range(shown) for group in style.notation.groups(series[order]))
         rounded |= any(style.rounds(value) for group in parts for value, _ in group.terms)
     if summarized:
         yield "Higher orders are summarized."
@@ -102,17 +110,18 @@ def _section(
     kind, name, series = section
     style = _style(series, contents, decimals)
     shown = len(series) if full else _orders_shown(series, style)
-    yield f"{_TITLES[kind].format(one_line(name))}{_legend(style)}:"
-    rows = [row for order in range(shown) for row in style.pieces(series[order], order)]
+    yield f"{_TITLES[kind].format(one_line(name))}{_legend(style, contents)}:"
     symbol = "H\u0303" if kind == "hamiltonian" else one_line(name)
-    yield from equation(symbol, [*rows, [remainder(shown)]])
+    yield from equation(symbol, style.rows(series, shown))
     if shown < len(series):
         yield ""
     for order in range(shown, len(series)):
         yield f"  order {order:>{len(str(series.order))}}: {_summary(series[order], style)}"
 
 
-def _legend(style: TextStyle) -> str:
+def _legend(style: TextStyle, contents: Contents) -> str:
+    if contents.has_names:
+        return legend(contents.sample.space, style.notation.basis, style.spelled, "{}", "ħ")
     a, number, action = map(style.letter, "aNJ")
     return {
         "entries": ", in the eigenbasis of H0",
@@ -121,23 +130,26 @@ def _legend(style: TextStyle) -> str:
         "number": f", with {number} = {a}†{a}",
         "action": f", in the actions {action} = ħ {a}†{a}",
         "plain action": f", in the actions {action} = {a}†{a}",
-    }[style.basis]
+    }[style.notation.basis]
 
 
 def _summary(operator: AnyOperator, style: TextStyle) -> str:
     if not operator:
         return "0"
-    facts = [f"{len(operator)} term{'s' * (len(operator) > 1)}"]
-    if style.basis != "entries":
+    terms = style.notation._replace(basis="ladder").terms(operator)
+    facts = [f"{len(terms)} term{'s' * (len(terms) > 1)}"]
+    if style.notation.basis != "entries":
         powers = sorted({Fraction(term.half_hbar, 2) for term in operator.coefficients})
         if any(powers):
             ends = dict.fromkeys(raised("ħ", n) or "ħ⁰" for n in (powers[0], powers[-1]))
             facts.append(" to ".join(ends))
-        facts.append(f"degree {operator.degree}")
+        if not any(mode.size for mode in operator.space):
+            facts.append(f"degree {operator.degree}")
     if parameters := operator.parameters:
         facts.append(f"depends on {', '.join(sorted(parameters))}")
     else:
-        largest = max(operator.coefficients.values(), key=_size)
+        term = max(terms, key=lambda term: _size(terms[term]))
+        largest = terms[term] * operator.space.letters(term, "ladder")[0]
         facts.append(f"largest coefficient {decimal(largest, 4)}")
     return ", ".join(facts)
 
@@ -149,7 +161,8 @@ def _size(value: Scalar) -> Any:
 def _spectrum(result: Result) -> Iterator[str]:
     constants = anharmonic_constants(result)
     size = len(constants.frequencies)
-    yield "Anharmonic constants X_ij in cm⁻¹, from the orders through α², at α = 1:"
+    orders = "α², at α = 1" if shows_alpha(result.hamiltonian) else "2"
+    yield f"Anharmonic constants X_ij in cm⁻¹, from the orders through {orders}:"
     yield "E = E0 + Σ ω_i (n_i + 1/2) + Σ_{i≥j} X_ij (n_i + 1/2)(n_j + 1/2)"
     if constants.deperturbed:
         yield "These values are deperturbed: they leave out the resonant couplings that are kept."

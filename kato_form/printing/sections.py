@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from kato_form.input.reading import meaning_of_alpha
 from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import AnyOperator, MatrixOperator, Series
+from kato_form.printing.legends import listed_modes
 from kato_form.results.result import Result
 
 
@@ -28,6 +30,16 @@ class Contents:
     parameters: frozenset[str]
     complex_parameters: frozenset[str]
 
+    @property
+    def shows_alpha(self) -> bool:
+        """One answer for all sections, so that α has one meaning in an export."""
+        flags = (section.series.shows_alpha for section in self.sections)
+        return all(flags) and "alpha" not in self.parameters
+
+    @property
+    def has_names(self) -> bool:
+        return bool(self.sample.space[0].name)
+
 
 def result_contents(result: Result) -> Contents:
     sections = [Section("hamiltonian", "H", result.hamiltonian)]
@@ -40,7 +52,7 @@ def result_contents(result: Result) -> Contents:
 
 
 def series_contents(name: str, series: Series, mechanics: Mechanics = QUANTUM) -> Contents:
-    return _contents([], [Section("series", name, series)], mechanics)
+    return _contents(list(_modes(series)), [Section("series", name, series)], mechanics)
 
 
 def one_line(text: str) -> str:
@@ -57,6 +69,11 @@ def _contents(
     return Contents(header, sections, mechanics, first, parameters, complex_names)
 
 
+def _modes(series: Series) -> Iterator[tuple[str, str]]:
+    if len(series) and series[0].space[0].name:
+        yield "Modes", one_line(listed_modes(series[0].space))
+
+
 def _header(result: Result) -> Iterator[tuple[str, str]]:
     system = result.system
     if system is None:
@@ -69,8 +86,12 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
             yield "Resonances", "; ".join(map(system.partition.written, system.resonances))
         if system.blocks:
             yield "Blocks", ", ".join(map(str, system.blocks))
+    yield from _modes(result.hamiltonian)
     yield "Method", f"{result.method}, through order {result.order}"
     if result.algorithm:
         yield "Algorithm", result.algorithm
+    if system and not result.hamiltonian.shows_alpha:
+        meaning = meaning_of_alpha(system)
+        yield from [("Note", meaning)] * (meaning not in ("", *system.notes))
     yield from (("Note", note) for note in (system.notes if system else ()))
     yield from (("Warning", warning) for warning in result.warnings)

@@ -3,55 +3,82 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from fractions import Fraction
+from importlib import import_module
 from itertools import starmap
 from typing import Any
 
+from kato_form.errors import InputError
 from kato_form.modes.mode import Letter
-from kato_form.modes.space import Term
+from kato_form.modes.space import Space
 from kato_form.operators import Scalar
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
+from kato_form.printing.layout import Notation, shows_alpha
+
+_MODULES = {"BosonOp": "boson", "FermionOp": "fermion", "Operator": "operator"}
 
 
 def operator_to_sympy(operator: AnyOperator, *, classical: bool = False) -> Any:
-    """A `Matrix`, or a sum of Wick-ordered products of `BosonOp`s a, or a1, a2, …
+    """A `Matrix`, or a sum of products of SymPy's operators, with creation operators first.
 
     If `classical`, they are the commuting symbols a and ad, or a1, ad1, …
     """
-    return _converted(operator, operator.parameters if classical else None)
+    return _converted(operator, Notation.of([operator]), operator.parameters if classical else None)
 
 
 def series_to_sympy(series: Series, *, classical: bool = False) -> Any:
     import sympy
 
-    alpha, avoided = sympy.Symbol("alpha"), series.parameters if classical else None
-    orders = [alpha**n * _converted(operator, avoided) for n, operator in enumerate(series)]
+    alpha = sympy.Symbol("alpha") if shows_alpha(series) else 1
+    notation, avoided = Notation.of(series), series.parameters if classical else None
+    orders = [alpha**n * _converted(h, notation, avoided) for n, h in enumerate(series)]
     return sum(orders[1:], orders[0]) if orders else sympy.Integer(0)
 
 
-def amplitude_name(name: str, parameters: Collection[str]) -> str:
-    """The symbol of a classical ladder operator, which must differ from every parameter."""
-    while name in parameters:
-        name += "_"
-    return name
+def module_of(sympy_class: str) -> str:
+    return f"sympy.physics.quantum.{_MODULES.get(sympy_class, 'pauli')}"
 
 
-def _converted(operator: AnyOperator, classical_parameters: Collection[str] | None) -> Any:
+def amplitude_names(space: Space, parameters: Collection[str]) -> dict[tuple[int, str], str]:
+    """The symbols of classical ladder operators, which differ from all others."""
+    names: dict[tuple[int, str], str] = {}
+    for letter in (letter for letters in space.alphabets for letter in letters):
+        name = letter.code
+        while name in parameters or name in names.values():
+            name += "_"
+        names[letter.key] = name
+    return names
+
+
+def _converted(
+    operator: AnyOperator, notation: Notation, classical_parameters: Collection[str] | None
+) -> Any:
     import sympy
-    from sympy.physics.quantum.boson import BosonOp
+    from sympy.physics.quantum import Dagger
+
+    space = operator.space
+    amplitudes = (
+        {} if classical_parameters is None else amplitude_names(space, classical_parameters)
+    )
+    if amplitudes and not all(mode.has_classical_limit for mode in space):
+        raise InputError("only bosons and oscillators can be written as commuting symbols")
 
     def factor(letter: Letter) -> Any:
-        if classical_parameters is None:
-            return BosonOp(letter.stem + letter.suffix, letter.shape != "dagger")
-        return sympy.Symbol(amplitude_name(letter.code, classical_parameters))
+        if amplitudes:
+            return sympy.Symbol(amplitudes[letter.key])
+        name, labels = letter.sympy
+        if letter.entry:
+            labels = ("{}[{},{}]".format(*labels, *letter.entry),)
+        made = getattr(import_module(module_of(name)), name)(*labels)
+        return Dagger(made) if letter.shape == "dagger" else made
 
-    def product(term: Term, value: Scalar) -> Any:
-        scale = sympy.Symbol("hbar") ** sympy.Rational(term.half_hbar, 2)
-        factors = (factor(letter) ** letter.power for letter in operator.space.letters(term))
-        return sympy.Mul(value.to_sympy(), scale, *factors)
+    def product(hbar: Fraction, value: Scalar, word: list[Letter]) -> Any:
+        scale = sympy.Symbol("hbar") ** sympy.Rational(hbar)
+        return sympy.Mul(value.to_sympy(), scale, *(factor(x) ** x.power for x in word))
 
     def array(matrix: AnyOperator) -> Any:
         entries = {tuple(key): value.to_sympy() for key, value in matrix.terms.items()}
         return sympy.Matrix(sympy.SparseMatrix(matrix.size, matrix.size, entries))
 
-    return operator.written(lambda x: sympy.Add(*starmap(product, x.coefficients.items())), array)
+    return operator.written(lambda x: sympy.Add(*starmap(product, notation.words(x))), array)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from kato_form.modes.mode import Basis, Letter
+from kato_form.modes.mode import Letter
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Group, groups
+from kato_form.printing.layout import Group, Notation, shows_alpha
 from kato_form.scalars.evaluation import to_ball
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.syntax import leads_with_minus
@@ -17,33 +17,44 @@ from kato_form.scalars.syntax import leads_with_minus
 WIDTH = 100
 # With `decimals`, an exact number longer than this is shown rounded.
 LONGEST_EXACT = 12
-_SHAPES = {
-    "plain": "{name}",
-    "dagger": "{name}†",
-    "plus half": "({name} + 1/2)",
-    "entry": "|{}⟩⟨{}|",
-}
+_SHAPES = {"dagger": "{}†", "plus half": "({} + 1/2)"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
 class TextStyle:
-    basis: Basis = "ladder"
+    notation: Notation
     parameters: frozenset[str] = frozenset()
     decimals: bool = False
+    shows_alpha: bool = True
 
     def letter(self, letter: str) -> str:
         """An operator's letter, with a hat where a parameter has taken the plain one."""
         taken = any(name.rstrip("0123456789") == letter for name in self.parameters)
         return letter + "\u0302" * taken
 
+    def spelled(self, letter: Letter) -> str:
+        name = self.letter(letter.stem + letter.axis) + letter.suffix
+        if letter.entry:
+            return (name + "[{},{}]" if letter.stem else "|{}⟩⟨{}|").format(*letter.entry)
+        name += f"({letter.argument})" * bool(letter.argument)
+        return raised(_SHAPES.get(letter.shape, "{}").format(name), letter.power)
+
+    def rows(self, series: Series, orders: int) -> Iterator[list[str]]:
+        """The first orders, and the remainder. Without α, each row says which order it is."""
+        for order in range(orders):
+            label = f"   [order {order}]" * (not self.shows_alpha)
+            yield from ([*row[:-1], row[-1] + label] for row in self.pieces(series[order], order))
+        in_words = f"+ terms of order {orders} and higher"
+        yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
+
     def rounds(self, value: Scalar) -> bool:
         return self.decimals and not value.parameters and len(str(value)) > LONGEST_EXACT
 
     def pieces(self, operator: AnyOperator, order: int = 0) -> Iterator[list[str]]:
         """For each power of ħ, the signed pieces of α**order times the operator."""
-        for group in groups(operator, self.basis):
-            scale = [raised("α", order), raised("ħ", group.hbar)]
+        for group in self.notation.groups(operator):
+            scale = [raised("α", order * self.shows_alpha), raised("ħ", group.hbar)]
             if len(group.terms) == 1:
                 yield [self._term(*group.terms[0], scale)]
             elif any(scale):
@@ -60,7 +71,7 @@ class TextStyle:
 
     def _term(self, value: Scalar, word: list[Letter], scale: list[str] | None = None) -> str:
         sign, size = ("-", -value) if leads_with_minus(value) else ("+", value)
-        factors = _joined(*(scale or ()), self._word(word))
+        factors = _joined(*(scale or ()), *map(self.spelled, word))
         number = decimal(size) if self.rounds(value) else str(size)
         if _is_sum(number):
             whole = decimal(value) if self.rounds(value) else str(value)
@@ -70,25 +81,18 @@ class TextStyle:
             factors += bar + below
         return _joined(sign, "" if number == "1" and factors else number, factors)
 
-    def _word(self, word: list[Letter]) -> str:
-        return " ".join(
-            raised(_SHAPES[x.shape].format(*x.entry, name=self.letter(x.stem) + x.suffix), x.power)
-            for x in word
-        )
-
 
 def operator_text(operator: AnyOperator) -> str:
     """One line, in Wick order."""
-    style = TextStyle(parameters=operator.parameters)
+    style = TextStyle(Notation.of([operator]), operator.parameters)
     return _leading(" ".join(p for pieces in style.pieces(operator) for p in pieces) or "0")
 
 
 def series_text(series: Series) -> str:
     if not len(series):
         return "O(1)"
-    style = TextStyle(parameters=series.parameters)
-    rows = [pieces for n, operator in enumerate(series) for pieces in style.pieces(operator, n)]
-    return "\n".join(equation("", [*rows, [remainder(len(series))]]))
+    style = TextStyle(Notation.of(series), series.parameters, shows_alpha=shows_alpha(series))
+    return "\n".join(equation("", style.rows(series, len(series))))
 
 
 def equation(name: str, rows: Iterable[list[str]]) -> Iterator[str]:
@@ -103,10 +107,6 @@ def equation(name: str, rows: Iterable[list[str]]) -> Iterator[str]:
                 line = margin + "   "
             line += f" {piece}"
         yield line
-
-
-def remainder(order: int) -> str:
-    return f"+ O({raised('α', order) or 1})"
 
 
 def raised(base: str, power: int | Fraction) -> str:
