@@ -81,7 +81,7 @@ def _section(section: Section, contents: Contents) -> Iterator[str]:
     if contents.has_names:
         meaning = legend(space, basis, lambda x: style.letter(x).text, "${}$", r"\hbar")
     yield r"\medskip " + _TITLES[kind].format(_escaped(one_line(name))) + meaning + ":"
-    body = list(lines(style.series_rows(series)))
+    body = list(lines(style.series_rows(series, section.first_order)))
     symbol = _SYMBOLS.get(kind, r"\hat O")
     for start in range(0, len(body), _LINES_IN_A_DISPLAY):
         yield r"\begin{align*}"

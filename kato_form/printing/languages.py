@@ -311,9 +311,9 @@ def mathematica_source(contents: Contents) -> str:
             c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
             for c in one_line(section.name)
         )
-        counter = "alpha^{}*" if contents.shows_alpha else "(* order {} *) "
+        counter = "alpha^{0}*" if contents.shows_alpha else "(* order {1} *) "
         orders = [
-            counter.format(n) + h.written(language.sum, language.array)
+            counter.format(n, section.first_order + n) + h.written(language.sum, language.array)
             for n, h in language.orders(section.series)
         ]
         target = section.kind + f'["{label}"]' * _is_named(section)
@@ -347,7 +347,8 @@ def form_program(contents: Contents) -> str:
         lines.append(f"Local {name} = 0")
         for order, operator in language.orders(section.series):
             body = operator.written(lambda x: _signed_lines(language.terms(x)), language.array)
-            start = f"  + alpha^{order}*(" if contents.shows_alpha else f"* order {order}\n  + ("
+            label = f"* order {section.first_order + order}\n  + ("
+            start = f"  + alpha^{order}*(" if contents.shows_alpha else label
             lines += [start, body, "  )"] * bool(operator)
         lines[-1] += ";"
     lines += [".sort", "", "#ifndef `INCLUDED'", "Print +s;", ".end", "#endif"]

@@ -67,9 +67,11 @@ class LatexStyle:
         looks = [[_hatted(letter, "") for letter in letters[:1]] for letters in space.alphabets]
         self.primes = ["'" * looks[:k].count(look) for k, look in enumerate(looks)]
 
-    def series_rows(self, operators: Iterable[AnyOperator]) -> Iterator[list[Piece]]:
+    def series_rows(
+        self, operators: Iterable[AnyOperator], first: int = 0
+    ) -> Iterator[list[Piece]]:
         """Each order, and the remainder. Without α, each row says which order it is."""
-        count = 0
+        count = 0 if self.shows_alpha else first
         for operator in operators:
             label = [Piece(rf"\qquad\text{{[order {count}]}}", 65)] * (not self.shows_alpha)
             yield from (
@@ -217,11 +219,11 @@ def _hatted(letter: Letter, primes: str) -> str:
     """An operator's name, with all that follows an underscore, its axis and its number below."""
     stem = (letter.symbol or letter.stem).rstrip("_") or "_"
     head, _, tail = stem.partition("_") if stem[0] != "_" else (stem, "", "")
-    base = _letters(head, "mathit")
+    base = _letters(head, "mathit") + primes
     text = rf"\hat {base}" if len(base) == 1 else rf"\hat{{{base}}}"
     axis = {"p": "+", "m": "-"}.get(letter.axis, letter.axis)
     index = ",".join(filter(None, (tail and _letters(tail, "mathrm"), axis, letter.suffix)))
-    return (f"{{{text}{primes}}}" if primes else text) + f"_{{{index}}}" * bool(index)
+    return text + f"_{{{index}}}" * bool(index)
 
 
 def _room(name: str) -> float:

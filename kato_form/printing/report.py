@@ -109,14 +109,16 @@ def _section(
 ) -> Iterator[str]:
     kind, name, series = section
     style = _style(series, contents, decimals)
+    first = 0 if contents.shows_alpha else section.first_order
     shown = len(series) if full else _orders_shown(series, style)
     yield f"{_TITLES[kind].format(one_line(name))}{_legend(style, contents)}:"
     symbol = "H\u0303" if kind == "hamiltonian" else one_line(name)
-    yield from equation(symbol, style.rows(series, shown))
+    yield from equation(symbol, style.rows(series, shown, first))
     if shown < len(series):
         yield ""
     for order in range(shown, len(series)):
-        yield f"  order {order:>{len(str(series.order))}}: {_summary(series[order], style)}"
+        label = str(first + order).rjust(len(str(first + series.order)))
+        yield f"  order {label}: {_summary(series[order], style)}"
 
 
 def _legend(style: TextStyle, contents: Contents) -> str:

@@ -18,6 +18,11 @@ class Section(NamedTuple):
     name: str
     series: Series
 
+    @property
+    def first_order(self) -> int:
+        """For labels where there is no α: G_n holds n + 1 powers of the small parameters."""
+        return int(self.kind == "generator")
+
 
 @dataclass(frozen=True)
 class Contents:

@@ -40,12 +40,12 @@ class TextStyle:
         name += f"({letter.argument})" * bool(letter.argument)
         return raised(_SHAPES.get(letter.shape, "{}").format(name), letter.power)
 
-    def rows(self, series: Series, orders: int) -> Iterator[list[str]]:
+    def rows(self, series: Series, orders: int, first: int = 0) -> Iterator[list[str]]:
         """The first orders, and the remainder. Without α, each row says which order it is."""
         for order in range(orders):
-            label = f"   [order {order}]" * (not self.shows_alpha)
+            label = f"   [order {first + order}]" * (not self.shows_alpha)
             yield from ([*row[:-1], row[-1] + label] for row in self.pieces(series[order], order))
-        in_words = f"+ terms of order {orders} and higher"
+        in_words = f"+ terms of order {first + orders} and higher"
         yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
 
     def rounds(self, value: Scalar) -> bool:

@@ -151,7 +151,7 @@ def test_anharmonic_constants_follow_the_textbook_formulas():
     text = export(result, "text")
     assert f"{float(x12):.4f}" in text.split() and "decimals" in text and "deperturbed" not in text
     full = " ".join(export(result, "text", full=True).split())
-    assert f" {'-' if x12 < 0 else '+'} {abs(x12)} (N1 + 1/2) (N2 + 1/2) " in full
+    assert f" {'-' if x12 < 0 else '+'} {abs(x12)} N1 N2 " in full
     assert str(abs(x12)) not in text
     saved = json.loads(export(result, "json"))["spectroscopy"]
     assert saved["anharmonic_constants"][1][0] == pytest.approx(float(x12), rel=1e-14)
