@@ -78,11 +78,14 @@ def block_diagonalize(
         observables, integrals: Operators by name, to transform as H is, and the other way.
         uniqueness: The Hermitian F in G = i S_H H1 + P_H F. By default 0.
         parameters: Values by name. Other parameters stay symbols.
-        resonances: Shifts of quanta to keep though they are not resonant, such as [(1, -2)].
+        resonances: Near resonances to keep: by names, as "a=2*b", or as shifts, (1, -2).
         blocks: A label for each row of a matrix. Rows of equal label stay in one block.
         classical: Whether to take the classical limit, a normal form.
         coriolis: Whether to include a molecule's Coriolis term.
         workdir: A folder for checkpoints, from which the same call goes on.
+        modes: Kinds by name, such as {"c1,c2": "fermion", "s1..s8": "qubit", "J": "spin 3/2"}.
+        small: The small parameters in place of alpha: "g", or with orders, {"g": 1, "chi": 2}.
+        symbols: Names that are parameters, though they look like operators (`--parameter`).
         **form_options: How FORM runs: `form`, `workers`, `memory` (bytes, or as "4G"), `scratch`,
             `timeout` (seconds, or as "2h") and `mpi_ranks`.
 
@@ -137,7 +140,7 @@ def apply(
             "P_H", "S_H", "D_H" or "L_H"; or the direct and inverse transformations "U" and "V".
         operator: Text, SymPy, a matrix, an `Operator` or a `Series`.
         system, order, method, uniqueness: As for `block_diagonalize`.
-        parameters, resonances, blocks, classical, form_options: Likewise.
+        parameters, resonances, blocks, classical, modes, small, symbols, form_options: Likewise.
 
     Returns:
         The image, through `order`.
@@ -183,7 +186,7 @@ def connecting_generator(
     Args:
         first, second: The two uniqueness operators F. None stands for 0.
         system, order: As for `block_diagonalize`.
-        parameters, resonances, blocks, classical, form_options: Likewise.
+        parameters, resonances, blocks, classical, modes, small, symbols, form_options: Likewise.
 
     Returns:
         The block-diagonal G21, whose direct ordered exponential takes the first to the second.

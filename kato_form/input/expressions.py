@@ -90,7 +90,7 @@ def _notes(reader: Reader, tree: Node, scales: list[Scalar]) -> Iterator[str]:
         yield BY_DEGREE
     if small := reader.naming.declarations.small:
         yield small_parameters(small)
-    if not reader.multiplier.has_hbar:
+    if not reader.multiplier.has_hbar and not all(mode.size for mode in reader.naming.space):
         yield "The units are those of hbar = 1."
     if any(reader.ladder[x.mode] and x.letter in ("q", "p") for x in reader.naming.used(tree)):
         yield "Beside ladder operators, q is sqrt(hbar/2)*(a + ad)."

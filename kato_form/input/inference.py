@@ -11,6 +11,7 @@ from kato_form.input.oscillator_names import is_operator_name, natural
 from kato_form.input.tree import Node
 from kato_form.modes.kinds import mode_of
 
+QUBIT_STEMS = "s|sigma|σ"
 _LETTER = "(x|y|z|p|m|plus|minus)"
 _BOSON = re.compile(r"b(_?\d+|_\w+)?|a_?\d+|a_[^\W\d]\w*")
 _CREATOR = re.compile(r"(\w+?)_?dag(?:ger)?_?(\d*)|([bc])d_?(\d*)")
@@ -36,13 +37,14 @@ def inferred_modes(
         for child in node.children
         if child.kind == "name"
         and child.value in free
+        and child.value not in declared
         and child.domain in ("", "hatted", "operator")
     }
     qubits = dict(_qubits(tree, free, marked, declared))
     ladders = {
         name: node
         for name, node in marked.items()
-        if not (is_operator_name(name) or name in qubits or spin_parts(name, "s|sigma|σ"))
+        if not (is_operator_name(name) or name in qubits or spin_parts(name, QUBIT_STEMS))
     }
     for name, node in free.items():
         if (match := _CREATOR.fullmatch(name)) and not is_operator_name(name):
@@ -65,9 +67,9 @@ def _qubits(
 ) -> Iterator[tuple[str, Node]]:
     families: dict[str, dict[str, tuple[str, str]]] = defaultdict(dict)
     for name in free:
-        if parts := spin_parts(name, "s|sigma|σ"):
+        if parts := spin_parts(name, QUBIT_STEMS):
             families[parts[0]][name] = parts[1:]
-        elif name in marked and (match := re.fullmatch(r"(s|sigma|σ)_?(\d*)", name)):
+        elif name in marked and (match := re.fullmatch(rf"({QUBIT_STEMS})_?(\d*)", name)):
             counted = (x for x in tree.walk() if x.kind == "quanta" and name in x.names())
             if next(counted, None):
                 families[match[1].replace("σ", "sigma")][name] = "N", match[2]

@@ -51,10 +51,16 @@ def _suspects(
 
     for stem, kind in (("s", "qubit"), ("tau|τ", "qubit"), ("S", "spin 1/2"), ("J", "spin 1/2")):
         found = {name: parts for name in names if (parts := spin_parts(name, stem))}
-        # Jx, Jy and Jz are as often the couplings of a spin model.
-        if stem != "J" or {"p", "m"} <= {letter for _, letter, _ in found.values()}:
+        letters = {letter for _, letter, _ in found.values()}
+        # Beside spins, Jx, Jy and Jz are more often their couplings.
+        is_alone = "z" in letters and not any(mode.size for mode in modes)
+        if stem != "J" or {"p", "m"} <= letters or is_alone:
             spins = ",".join(dict.fromkeys(x + number for x, _, number in found.values()))
             yield list(found), f'--mode "{spins}={kind}"'
+
+    paulis = [x for x in names if re.fullmatch(r"[XYZ](_?\d+)?", x)]
+    if {x[0] for x in paulis} > {"Z"}:
+        yield paulis, " ".join(f"--set {x}=s{x.lower().replace('_', '')}" for x in paulis)
 
     for mode in (mode for mode in modes if mode.stem_and_suffix[1]):
         siblings = [x for x in names if re.fullmatch(rf"{mode.stem_and_suffix[0]}_?\d+", x)]

@@ -12,6 +12,7 @@ from kato_form.errors import InputError
 from kato_form.input.constants import conjugated_names, free_parameter, scalar_value
 from kato_form.input.conversion import is_sympy, to_tree
 from kato_form.input.declarations import Declarations
+from kato_form.input.inference import QUBIT_STEMS, spin_parts
 from kato_form.input.limits import MAX_NESTING
 from kato_form.input.oscillator_names import CONSTANTS, is_operator_name
 from kato_form.input.tokens import plain_name
@@ -149,8 +150,8 @@ class Parameters:
         return tree.with_trees(self.inline)
 
     def _take_inline(self, small: Collection[str]) -> dict[str, Node]:
-        """Values that stand in the expression as written: those with a number operator, and those
-        that must carry the order of a small parameter."""
+        """Values that stand in the expression as written: those with a number operator or a
+        qubit's operator, and those that must carry the order of a small parameter."""
 
         @cache
         def is_inline(name: str, depth: int = 0) -> bool:
@@ -161,7 +162,10 @@ class Parameters:
             )
             inner = {node.value for node in nodes if node.kind == "name"}
             return any(node.kind == "quanta" for node in nodes) or any(
-                x in small or is_inline(x, depth + 1) for x in inner
+                x in small
+                or (spin_parts(x, QUBIT_STEMS) and x not in self._trees)
+                or is_inline(x, depth + 1)
+                for x in inner
             )
 
         inline = {name: self._trees[name] for name in self._trees if is_inline(name)}
