@@ -33,6 +33,7 @@ def force_field(modes: int, share: float) -> tuple[str, ...]:
 
 
 HENON_HEILES = "alpha*(q1^2*q2 - q2^3/3)"
+ISING = "-sum(j, 1, 64, sz[j] + x*sx[j]*sx[j % 64 + 1])"
 CASES = (
     Case("Hénon-Heiles", ("--system", "henon"), (8, 12, 16, 20)),
     Case("quartic", ("--system", "quartic"), (8, 16, 24)),
@@ -54,5 +55,7 @@ CASES = (
     Case("frequencies 1 and √2", oscillators(["1", "sqrt(2)"], HENON_HEILES), (12,)),
     Case("transmon", ("--system", "transmon"), (14,)),
     Case("Toda", ("--system", "toda"), (12,)),
+    Case("Rabi, symbolic frequencies", ("--system", "rabi"), (8,)),
+    Case("Ising ring of 64", ("--hamiltonian", ISING, "--small", "x"), (8,)),
     Case("classical Hénon-Heiles", ("--system", "henon", "--classical"), (24,)),
 )

@@ -83,6 +83,8 @@ def plot(
     if panel != "growth":
         _draw_levels(panels[0], spectrum, curves, end, resum)
         unit = result.system.unit if result.system else ""
+        shows_alpha = result.hamiltonian.shows_alpha
+        panels[0].set_xlabel("α" if shows_alpha else "α, a factor on the small parameters")
         panels[0].set_ylabel(f"energy ({unit})" if unit else "energy")
     if panel != "levels":
         _draw_growth(panels[-1], spectrum, curves)
@@ -148,7 +150,7 @@ def _draw_levels(
             axes.plot(alphas[beyond], energies[beyond], ":o", color=colour, markevery=[0], ms=4)
         sound += list(energies[: last + 1])
     margin = 0.08 * (max(sound) - min(sound)) or 0.1 * abs(sound[0]) or 1
-    axes.set(xlim=sorted((0, end)), ylim=(min(sound) - margin, max(sound) + margin), xlabel="α")
+    axes.set(xlim=sorted((0, end)), ylim=(min(sound) - margin, max(sound) + margin))
     axes.set_title(f"Levels ({METHODS[resum]}), shaded by their errors", fontsize="medium")
     handles = axes.get_legend_handles_labels()[0][:18][::-1]
     if any_lost:

@@ -47,19 +47,26 @@ def short_resonances(frequencies: Sequence[Scalar], length: int) -> tuple[Vector
     """A basis of a lattice of exact resonances that holds all those with Σ|s| ≤ length."""
     exact, size = exact_resonances(frequencies), len(frequencies)
     radius = (length + 1) // 2
-    candidates = sum(2**k * comb(size, k) * comb(radius, k) for k in range(size + 1))
-    if all(sum(map(abs, shift)) <= length for shift in exact) or candidates > _MAX_CANDIDATES:
+    if all(sum(map(abs, shift)) <= length for shift in exact) or _too_many(size, radius):
         return exact
     classes = _equal_energies(exact, size, radius)
     return lattice_basis(sorted({_minus(x, first) for first, *rest in classes for x in rest}))
 
 
 def resonances_up_to(frequencies: Sequence[Scalar], length: int) -> list[Vector]:
-    """Every exact resonance with Σ|s| ≤ length, in one of its two signs."""
+    """Every exact resonance with Σ|s| ≤ length, in one of its two signs. If they are too many to
+    search, those of a short basis."""
     exact = exact_resonances(frequencies)
+    if _too_many(len(frequencies), (length + 1) // 2):
+        return [shift for shift in exact if sum(map(abs, shift)) <= length]
     classes = _equal_energies(exact, len(frequencies), (length + 1) // 2) if exact else []
     found = {_minus(max(pair), min(pair)) for each in classes for pair in combinations(each, 2)}
     return sorted(shift for shift in found if sum(map(abs, shift)) <= length)
+
+
+def _too_many(size: int, radius: int) -> bool:
+    """Whether the vectors with Σ|s| ≤ radius are too many to list."""
+    return sum(2**k * comb(size, k) * comb(radius, k) for k in range(size + 1)) > _MAX_CANDIDATES
 
 
 def _equal_energies(exact: Sequence[Vector], size: int, radius: int) -> list[list[Vector]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from math import inf
+from operator import lt
 
 from kato_form.errors import InputError
 from kato_form.modes.space import State, Term
@@ -113,7 +114,12 @@ class ShiftPartition(Partition):
     def check_values(self, other: Partition, degree: int) -> None:
         if other.frequencies == self.frequencies:
             return
+        if not any(map(any, map(self.shift_label, lattice.exact_resonances(other.frequencies)))):
+            return
+        # A qubit, for one, cannot take two quanta.
+        most = [mode.size or inf for mode in self.space for _ in range(mode.slots)]
         shifts = lattice.resonances_up_to(other.frequencies, degree)
+        shifts = [shift for shift in shifts if all(map(lt, map(abs, shift), most))]
         if self.resonances:
             # Joined to a declared resonance, even a longer one would change what a run keeps.
             shifts += lattice.short_resonances(other.frequencies, self.degree_bound())

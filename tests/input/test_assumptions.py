@@ -8,7 +8,6 @@ import sympy
 from support import cli, cli_error
 from sympy.physics.quantum import Dagger, HermitianOperator, Operator, sho1d
 from sympy.physics.quantum.boson import BosonOp
-from sympy.physics.quantum.fermion import FermionOp
 
 import kato_form
 from kato_form import InputError
@@ -32,7 +31,6 @@ def driven(factor):
         (sho1d.NumberOp("a"), "NumberOp"),
         (sho1d.RaisingOp("a"), "RaisingOp"),
         (sho1d.LoweringOp("a"), "LoweringOp"),
-        (FermionOp("a"), "FermionOp"),
         (Shifted("a"), "Shifted"),
         (HermitianOperator("a"), "HermitianOperator"),
         (sympy.Dummy("g"), "Dummy"),
@@ -142,5 +140,4 @@ def test_a_root_that_splits_once_a_value_is_set():
 def test_a_frequency_that_is_a_product():
     result = kato_form.block_diagonalize("u*v*ad*a + alpha*(a + ad)", 2)
     assert ground_state(result, {"u": -1, "v": -2}) == -0.5
-    with pytest.raises(InputError, match=r"positive u\*v"):
-        result.subs({"u": -1, "v": 2})
+    assert result.subs({"u": -1, "v": 2}).hamiltonian[2] == kato_form.Scalar(1) / 2

@@ -55,8 +55,7 @@ def message(text, order=2, **options):
         (f"{H0} + alpha*x^4", "two different ways", "x"),
         ("p1^2 + q1^2 + q3^2 + p3^2", "no mode 2", "q3"),
         ("q0^2 + p0^2", "numbered from 1", "q0"),
-        ("ad*a + b†*b", "real parameter", "b†"),
-        ("ad*a + bd*b", "a1, ad1", "bd"),
+        ("ad*a + c†*c", "a boson or a fermion", "c"),
         ("p^2/2 + alpha*q^4", "zero frequency", None),
         ("q^2 + alpha*q^4", "kinetic term", None),
         ("w + 3", "holds no operator", None),
@@ -88,7 +87,6 @@ def test_the_message_names_the_cause_and_the_place(text, cause, place):
     ("options", "cause"),
     [
         ({"parameters": {"gg": 1}}, "Did you mean g?"),
-        ({"parameters": {"w": -1}}, "unstable"),
         ({"parameters": {"w": 0}}, "zero frequency"),
         ({"parameters": {"g": "I"}}, "parameters are real"),
         ({"parameters": {"g": "q1"}}, "the operator q1"),

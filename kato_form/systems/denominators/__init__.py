@@ -26,10 +26,13 @@ def small_denominator_warnings(system: System) -> list[str]:
         if hazard.ratio > (_STRONG if 2 * hazard.order <= order else _VERY_STRONG):
             worst.setdefault(hazard.subject, hazard)
     advice, unit = search.advice(list(worst)), f" {system.unit}".rstrip()
+    is_named = not system.hamiltonian.shows_alpha
+    scale = "the small parameters shrink to well" if is_named else "alpha is well"
     messages = [
         f"Small denominator: {pair} are only {(hazard := worst[subject]).gap:.3g}{unit} apart, and "
-        f"coupled by {hazard.coupling:.3g}{unit} at order {hazard.order}. Unless alpha is well "
-        f"below {hazard.ratio ** (-1 / hazard.order):.2g}, keep this coupling with {cure}"
+        f"coupled by {hazard.coupling:.3g}{unit} at order {hazard.order}. Unless {scale} below "
+        f"{hazard.ratio ** (-1 / hazard.order):.2g}{' times this' * is_named}, "
+        f"keep this coupling with {cure}"
         for subject, (pair, cure) in list(advice.items())[:_MOST_WARNINGS]
     ]
     if others := len(advice) - len(messages):
