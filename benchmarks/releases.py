@@ -36,6 +36,11 @@ def main(other: Path, repeats: int) -> None:
     for case in CASES:
         arguments = [*case.arguments, "--order", str(case.orders[-1])]
         with tempfile.TemporaryDirectory() as folder:
+            try:
+                timed(other, arguments, folder)
+            except subprocess.CalledProcessError:
+                row([case.name, case.orders[-1], "cannot run it", "", ""])
+                continue
             turns = [[timed(x, arguments, folder) for x in (other, HERE)] for _ in range(repeats)]
         require(turns[0][0][1] == turns[0][1][1], f"the two checkouts on {case.name}")
         theirs, ours = (min(seconds for seconds, _ in side) for side in zip(*turns, strict=True))

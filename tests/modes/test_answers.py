@@ -111,7 +111,7 @@ def test_commands_on_a_saved_mixture(tmp_path):
     cli("run", "--system", "rabi", "--order", "2", "--observable", "x=sx", "-o", path)
     element = cli("series", path, "--element", "x", "a=1", "a=0", "--set", "w=3", "--set", "W=1")
     # |0,0> gains -g|1,1>/(w + W), and |1,0> gains g|0,1>/(w - W).
-    assert says(element.stdout, "order 1 g/4")
+    assert says(element.stdout, "order 1  g/4")
     assert "--set W=VALUE" in cli_error("levels", path)
     cli("plot", path, "--set", "w=3", "--set", "W=1", "--set", "g=0.1", "-o", tmp_path / "p.png")
     assert (tmp_path / "p.png").stat().st_size > 10_000
