@@ -64,6 +64,7 @@ def block_diagonalize(
     modes: Mapping[str, str] | None = None,
     small: str | Iterable[str] | Mapping[str, int] | None = None,
     symbols: str | Iterable[str] | None = None,
+    subspace: str | Iterable[str] | Iterable[int] | None = None,
     **form_options: Unpack[FormOptions],
 ) -> Result:
     """The effective Hamiltonian of a system, exactly. The keywords are `kato-form run`'s options.
@@ -72,7 +73,7 @@ def block_diagonalize(
         system: A built-in name, an expression (text or SymPy), the path of a system file or of a
             force field, or matrices (H0, H1, ...).
         order: The last power of α.
-        method: "kato", "van-vleck" or "magnus".
+        method: "kato", "schrieffer-wolff", "van-vleck" or "magnus".
         algorithm: How Kato's result is computed. "auto" takes the fastest.
         generator: Whether to give the generator G too.
         observables, integrals: Operators by name, to transform as H is, and the other way.
@@ -86,6 +87,8 @@ def block_diagonalize(
         modes: Kinds by name, such as {"c1,c2": "fermion", "s1..s8": "qubit", "J": "spin 3/2"}.
         small: The small parameters in place of alpha: "g", or with orders, {"g": 1, "chi": 2}.
         symbols: Names that are parameters, though they look like operators (`--parameter`).
+        subspace: Conditions on quanta, such as ["a<=1", "c=0"], or a matrix's rows. Only the
+            effective Hamiltonian of the states that meet them all is computed.
         **form_options: How FORM runs: `form`, `workers`, `memory` (bytes, or as "4G"), `scratch`,
             `timeout` (seconds, or as "2h") and `mpi_ranks`.
 
@@ -111,6 +114,7 @@ def block_diagonalize(
         modes=modes,
         small=small,
         symbols=symbols,
+        subspace=subspace,
         coriolis=coriolis,
     )
     return run(built, Request(int(order), method, algorithm, bool(generator)), settings)

@@ -71,6 +71,13 @@ hamiltonian_options = _together(
         help="Keep this near resonance in the effective Hamiltonian: by names, or as 1,-2. "
         "Repeatable.",
     ),
+    click.option(
+        "--subspace",
+        multiple=True,
+        metavar="CONDITION",
+        help="Compute only the states that meet it, such as c=0, 'a<=1' or 'u[j]+d[j]=1'; for a "
+        "matrix, rows such as 0,1. Repeatable.",
+    ),
     click.option("--blocks", metavar="0,0,1", help="For a matrix: keep equal labels in one block."),
     click.option("--classical", is_flag=True, help="Take the classical limit: a normal form."),
 )
@@ -186,6 +193,7 @@ def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True
         modes=options["modes"],
         small=options["small"],
         symbols=options["symbols"],
+        subspace=options["subspace"],
     )
     if announce:
         click.echo(how_it_was_read(system), err=True)

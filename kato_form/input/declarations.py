@@ -41,7 +41,9 @@ class Declarations:
                 raise InputError(f"the mode {name} is declared twice")
         if len(found) > MAX_MODES:
             raise InputError(f"too many modes: the limit is {MAX_MODES}")
-        names = frozenset(name for text in _items(symbols, "symbols") for name in _names(text))
+        names = frozenset(
+            name for text in _items(symbols, "symbols") for name in listed_names(text)
+        )
         return Declarations(found, dict(_small(small)), names)
 
     def __or__(self, other: Declarations) -> Declarations:
@@ -79,7 +81,7 @@ def named_state(text: str, space: Space) -> tuple[int, ...]:
     pieces = re.findall(r"([^=]+)=\s*([0-9]{1,6})\s*(?:,|$)", bare)
     if not re.fullmatch(r"(?:[^=]+=\s*[0-9]{1,6}\s*(?:,|$))+", bare):
         raise InputError(f"cannot read the state {text[:60]!r}: give whole numbers, as in a=2,s=1")
-    for name, number in ((name, int(n)) for names, n in pieces for name in _names(names)):
+    for name, number in ((name, int(n)) for names, n in pieces for name in listed_names(names)):
         if (place := place_of(space, name)) is None or place in quanta:
             fault = "is no mode" if place is None else "stands twice"
             raise InputError(f"in {text}, {name} {fault}: the modes are {', '.join(space.names)}")
@@ -110,8 +112,8 @@ def _mode_pairs(given: object) -> Iterator[tuple[str, str]]:
 def _modes(names: str, kind: str) -> Iterator[tuple[str, Declared]]:
     for group in names.split(","):
         first, colon, second = group.partition(":")
-        modes = [mode_of(kind, name) for name in _names(first)]
-        momenta = _names(second) if colon else [""] * len(modes)
+        modes = [mode_of(kind, name) for name in listed_names(first)]
+        momenta = listed_names(second) if colon else [""] * len(modes)
         if bool(colon) != (modes[0].kind == "oscillator") or len(momenta) != len(modes):
             raise InputError(
                 f"{group.strip()}={kind.strip()}: an oscillator, and only that, is named by a "
@@ -123,7 +125,7 @@ def _modes(names: str, kind: str) -> Iterator[tuple[str, Declared]]:
             yield mode.name, Declared(mode, momentum)
 
 
-def _names(text: str) -> list[str]:
+def listed_names(text: str) -> list[str]:
     """b, or c1,c2, or s1..s8."""
     found = []
     for word in (plain_name(re.sub(r"[\\{}]", "", x).strip()) for x in text.split(",")):
@@ -149,4 +151,4 @@ def _small(given: object) -> Iterator[tuple[str, int]]:
                 f"the order of the small parameter {names} must be a whole number from 1 to "
                 f"{MAX_ORDER}, not {order[:40]!r}. To give it a value, use --set"
             )
-        yield from ((name, int(order or 1)) for name in _names(names))
+        yield from ((name, int(order or 1)) for name in listed_names(names))

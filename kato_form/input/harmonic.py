@@ -1,4 +1,4 @@
-"""Check that H0 is a sum of uncoupled modes, and find how each oscillator is scaled."""
+"""Check that H0 is diagonal in the quanta of its modes, and find how each oscillator is scaled."""
 
 from __future__ import annotations
 
@@ -31,13 +31,21 @@ class _Harmonic:
         # By mode, and by the power of its left generator: q² is 2, a†a is 1 and p² is 0.
         terms: dict[tuple[int, int], Term] = {}
         for term in sorted(self.terms, key=self.multiplier.space.degree, reverse=True):
-            if term.factors:
+            if self._is_interaction(term):
+                self._check_hbar(term, 1)
+            elif term.factors:
                 mode = self._mode_of(term)
                 terms[mode, term.factors[0][1][0]] = term
         return [
             Scalar(1) if ladder else self._scale(mode, terms.get((mode, 0)), terms.get((mode, 2)))
             for mode, ladder in enumerate(self.reader.ladder)
         ]
+
+    def _is_interaction(self, term: Term) -> bool:
+        """Whether it is a product of number operators, such as a Kerr term."""
+        is_counted = term.is_diagonal and all(self.reader.ladder[k] for k, _ in term.factors)
+        is_quantum = self.multiplier.mechanics.has_states
+        return is_counted and is_quantum and not self.multiplier.space.is_linear(term)
 
     def _refuse(self, term: Term | None, message: str) -> NoReturn:
         if term is None:
@@ -59,8 +67,8 @@ class _Harmonic:
         if degree > 2:
             self._refuse(
                 term,
-                f"H0 must be quadratic, but this term of degree {degree} is of order 0: "
-                f"make it {cure}",
+                f"H0 must be quadratic, or a polynomial in number operators such as N(a)^2 if it "
+                f"is quantum, but this term of degree {degree} is of order 0: make it {cure}",
             )
         if others:
             self._refuse(
@@ -76,13 +84,16 @@ class _Harmonic:
                 f"H0 squeezes mode {called(mode)}, where it may hold only {allowed}: transform "
                 f"this term away, or make it {cure}",
             )
-        if term.half_hbar != 2 * (1 if ladder else right) * self.multiplier.has_hbar:
+        self._check_hbar(term, 1 if ladder else right)
+        return mode
+
+    def _check_hbar(self, term: Term, power: int) -> None:
+        if term.half_hbar != 2 * power * self.multiplier.has_hbar:
             self._refuse(
                 term,
                 "this term of H0 has the wrong power of hbar: write hbar*w*ad*a or "
                 "(p^2 + w^2*q^2)/2, or leave hbar out everywhere",
             )
-        return mode
 
     def _scale(self, mode: int, momentum: Term | None, position: Term | None) -> Scalar:
         p, q = self.spelling("p", mode), self.spelling("q", mode)

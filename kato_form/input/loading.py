@@ -12,6 +12,7 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input import matrices
+from kato_form.input.conditions import read_subspace
 from kato_form.input.declarations import Declarations
 from kato_form.input.expressions import NO_CLASSICAL_LIMIT, expression_operator, parameter_names
 from kato_form.input.limits import MAX_ORDER
@@ -43,6 +44,7 @@ def build_system(
     modes: object = None,
     small: object = None,
     symbols: object = None,
+    subspace: object = None,
 ) -> System:
     """Read, expand and check a problem. The arguments add to what a system file says.
 
@@ -65,6 +67,10 @@ def build_system(
     system, values, extras = read_source(source, _kind(source) if kind == "auto" else kind, options)
     if classical and not all(mode.has_classical_limit for mode in system.space):
         raise InputError(NO_CLASSICAL_LIMIT)
+    if chosen := read_subspace([extras.get("subspace"), subspace], system.space):
+        if classical:
+            raise InputError("a subspace is a set of quantum states: leave out --classical")
+        system = replace(system, subspace=chosen)
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
         [extras.get("resonances", ()), () if resonances is None else resonances],
@@ -187,6 +193,8 @@ def _ready_operator(system: System, source: Any, label: str, values: Parameters)
     for operator in series:
         if operator.space != system.space:
             raise InputError(f"{label} acts on another space than the Hamiltonian")
+        if any(value.number_operators for value in operator.coefficients.values()):
+            raise InputError(f"{label} has number operators in denominators, as no input may")
         for term in operator.coefficients:
             excess = term.half_hbar - system.space.degree(term) * system.hbar_power
             if abs(excess) > system.mechanics.hbar_slack:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise, product
 from math import lcm
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient, scalar_value
@@ -25,6 +25,7 @@ from kato_form.scalars.numerics import is_never_positive
 from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 
+Key = TypeVar("Key")
 # How often each mode, or one transition of it, takes part.
 Counts = dict[tuple[int, Element], Fraction]
 
@@ -94,24 +95,38 @@ def _numbered(item: object, system: System) -> Counts:
 def _equations(text: str, system: System) -> Iterator[Counts]:
     """a=b=c is two resonances."""
     sides = [parse(side, f"the resonance {text[:60]}") for side in text.strip("'\" ").split("=")]
-    keys: dict[Scalar, tuple[int, Element]] = {}
 
-    def lookup(node: Node) -> Scalar:
+    def transition(node: Node) -> tuple[int, Element]:
         parts: Any = node.value if node.kind == "entry" else [str(node.value)]
-        name, *entry = parts
-        symbol = Scalar.parameter(f"mode {(key := (_place(node, name, system), tuple(entry)))}")
-        keys[symbol] = key
-        return symbol
+        return _place(node, parts[0], system), tuple(parts[1:])
 
     for left, right in pairwise(sides):
-        gap = scalar_value(left, lookup) - scalar_value(right, lookup)
-        ones = dict.fromkeys(gap.parameters, 1)
-        shares = {x: gap.subs(ones | dict.fromkeys(x.parameters, 2)) - gap.subs(ones) for x in keys}
-        if Scalar.sum(x * n for x, n in shares.items()) != gap or not all(
-            n.is_rational for n in shares.values()
-        ):
+        if not (form := linear_form(left, right, transition)) or form[1]:
             raise InputError(f'the resonance {text[:60]} must equate sums of modes, as in "a=2*b"')
-        yield {keys[x]: share.as_fraction() for x, share in shares.items()}
+        yield form[0]
+
+
+def linear_form(
+    left: Node, right: Node, key_of: Callable[[Node], Key]
+) -> tuple[dict[Key, Fraction], Fraction] | None:
+    """left − right as a rational weight for each name, and a constant. None if it is not that."""
+    keys: dict[Scalar, Key] = {}
+
+    def lookup(node: Node) -> Scalar:
+        key = key_of(node)
+        keys[symbol := Scalar.parameter(f"mode {key}")] = key
+        return symbol
+
+    gap = scalar_value(left, lookup) - scalar_value(right, lookup)
+    ones = dict.fromkeys(gap.parameters, 1)
+    try:
+        shares = {x: gap.subs(ones | dict.fromkeys(x.parameters, 2)) - gap.subs(ones) for x in keys}
+    except ZeroDivisionError:
+        return None
+    constant = gap - Scalar.sum(x * n for x, n in shares.items())
+    if not all(n.is_rational for n in (constant, *shares.values())):
+        return None
+    return {keys[x]: share.as_fraction() for x, share in shares.items()}, constant.as_fraction()
 
 
 def _place(node: Node, name: str, system: System) -> int:

@@ -25,6 +25,7 @@ _KEYS: dict[str, type | tuple[type, ...]] = {
     "resonances": list,
     "blocks": list,
     "small": (str, list, dict),
+    "subspace": (str, list),
     "symbols": (str, list),
     "modes": dict,
     "parameters": dict,
@@ -122,7 +123,7 @@ def _check_keys(
 
 
 def _check_not_misplaced(path: Path, table: Mapping[str, Any], section: str) -> None:
-    for key in ("hamiltonian", "resonances", "blocks", "uniqueness", "small"):
+    for key in ("hamiltonian", "resonances", "blocks", "uniqueness", "small", "subspace"):
         if key in table and (section in ("modes", "parameters") or key != "hamiltonian"):
             raise InputError(
                 f"{path}: {key} stands in [{section}]. Move it above the first [table]"

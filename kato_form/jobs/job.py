@@ -43,6 +43,7 @@ class Job:
             "Hamiltonian": _agree(ours.hamiltonian, theirs.hamiltonian),
             "method": self.request.method == other.request.method,
             "resonances": set(ours.resonances) == set(theirs.resonances),
+            "subspace": _groups(ours) == _groups(theirs),
             "blocks": ours.blocks == theirs.blocks,
             "choice of classical or quantum": ours.classical == theirs.classical,
             "uniqueness condition": _agree(ours.uniqueness, theirs.uniqueness),
@@ -58,6 +59,10 @@ class Job:
             and _includes(self.system.observables, other.system.observables)
             and _includes(self.system.integrals, other.system.integrals)
         )
+
+
+def _groups(system: System) -> object:
+    return system.subspace and system.subspace.groups
 
 
 def _agree(first: Series | None, second: Series | None) -> bool:

@@ -50,6 +50,9 @@ class Levels(Mode):
             return [((row, column), 1)]
         return [((), 1), *(((level, level), -1) for level in range(1, self.size))]
 
+    def unit(self, row: int, column: int) -> Combination:
+        return self.entry(row, column)
+
     def product(self, left: Element, right: Element, depth: int) -> Combination:
         return self.entry(left[0], right[1]) if left[1] == right[0] else []
 

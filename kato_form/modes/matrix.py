@@ -20,6 +20,9 @@ class Matrix(Mode):
     def identity(self) -> list[Element]:
         return [(k, k) for k in range(self.size)]
 
+    def unit(self, row: int, column: int) -> Combination:
+        return [((row, column), 1)]
+
     def product(self, left: Element, right: Element, depth: int) -> Combination:
         return [((left[0], right[1]), 1)] if left[1] == right[0] else []
 

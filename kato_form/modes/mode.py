@@ -5,7 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar, Literal, NamedTuple
+
+from flint import fmpq_mat
 
 from kato_form.errors import InputError
 from kato_form.scalars.scalar import Scalar
@@ -108,6 +111,10 @@ class Mode(ABC):
     def entry(self, row: int, column: int) -> Combination:
         raise InputError(f"{self.name} is a {self.kind}, and only a mode with levels has entries")
 
+    def unit(self, row: int, column: int) -> Combination:
+        """The elements that add up to |row⟩⟨column| in a finite mode."""
+        return _units(self, row - column)[min(row, column)]
+
     def in_kernel(self) -> Mode:
         """The mode with which FORM calculates in its place."""
         return self
@@ -170,6 +177,18 @@ class Mode(ABC):
     def shortened(self, diagonal: Mapping[Element, Scalar]) -> Mapping[Element, Scalar]:
         """A sum of the identity and diagonal elements, in fewer terms if there is a way."""
         return diagonal
+
+
+@cache
+def _units(mode: Mode, shift: int) -> list[Combination]:
+    """Each entry of this shift, from the inverse of the weights that its elements have on states."""
+    count = (mode.size or 0) - abs(shift)
+    elements = [(k + max(shift, 0), k + max(-shift, 0)) for k in range(count)]
+    weights = [[mode.act(e, n)[1] if any(e) else 1 for _, n in elements] for e in elements]
+    return [
+        [(e if any(e) else (), share) for e, share in zip(elements, row, strict=True) if share]
+        for row in fmpq_mat(weights).inv().tolist()
+    ]
 
 
 def ladder_letters(name: str, sympy_class: str) -> list[Letter]:

@@ -82,6 +82,10 @@ class Space(tuple[Mode, ...]):
     def degree(self, term: Term) -> int:
         return sum(self[k].degree(element) for k, element in term.factors)
 
+    def is_linear(self, term: Term) -> bool:
+        """Whether a diagonal term gives each step of a mode one gap, whatever the state."""
+        return len(term.factors) <= 1 and self.degree(term) <= 2
+
     def powers(self, term: Term) -> tuple[State, State]:
         """The m and the n of every mode's element, with 0 where the term does not act."""
         left, right = [0] * len(self), [0] * len(self)

@@ -106,9 +106,9 @@ class Algebra(ABC):
     def terms(self, operator: AnyOperator) -> Terms:
         """An operator in the variables that FORM calculates with."""
 
-    @abstractmethod
     def take_factors(self, powers: dict[str, int]) -> Factors:
         """Remove the variables that `export` writes from a term's powers, and return them."""
+        return ()
 
     def restored(self, operator: AnyOperator) -> AnyOperator:
         """What `export` wrote, in the system's own modes."""

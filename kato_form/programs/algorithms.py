@@ -18,6 +18,8 @@ class Algorithm:
     method: str = "kato"
     takes_detuned: bool = False  # Blocks that join different unperturbed energies.
     takes_uniqueness: bool = False
+    # It works on states and not with commutators, so gaps may depend on the state.
+    on_states: bool = False
     # `auto` takes the highest rank that applies: the first number, or the second if there are
     # observables or integrals to transform.
     ranks: Callable[[Algebra], tuple[int, int]] = lambda _: (0, 0)
@@ -37,6 +39,8 @@ TABLE = (
         prepare=lambda algebra: algebra.potential(),
         needs="one mode, and a perturbation in q alone",
     ),
+    Algorithm("bloch", takes_detuned=True, on_states=True),
     Algorithm("van-vleck", method="van-vleck", takes_detuned=True),
     Algorithm("magnus", method="magnus", takes_detuned=True),
+    Algorithm("bloch", method="schrieffer-wolff", takes_detuned=True, on_states=True),
 )

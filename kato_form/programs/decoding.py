@@ -65,9 +65,9 @@ class Decoder:
     def zero(self) -> AnyOperator:
         return self._algebra.system.hamiltonian[0].like()
 
-    def operator(self, path: Path) -> AnyOperator:
+    def parsed(self, expression: str) -> AnyOperator:
         groups: dict[tuple[Term, str], list[tuple[Rational, Exponents]]] = defaultdict(list)
-        for number, factors in split_terms(read_expression(path)):
+        for number, factors in split_terms(expression):
             quotient = next((factor for factor in factors if factor.startswith("rat(")), "")
             powers = _powers(factor for factor in factors if factor != quotient)
             half_hbar = 2 * powers.pop(self._hbar.name, 0) // self._hbar.index

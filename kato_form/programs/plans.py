@@ -10,12 +10,14 @@ from hashlib import sha256
 from kato_form.errors import InputError
 from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
-from kato_form.programs.choice import choose_algorithm, needs_degenerate_blocks
+from kato_form.programs.algorithms import Algorithm
+from kato_form.programs.choice import choose_algorithm, needs_constant_gaps, needs_degenerate_blocks
 from kato_form.programs.matrix_algebra import MatrixAlgebra
 from kato_form.programs.oscillator_algebra import OscillatorAlgebra
 from kato_form.programs.program import Program
 from kato_form.programs.rendering import Composer, Output
 from kato_form.programs.request import Request
+from kato_form.programs.state_algebra import StateAlgebra
 from kato_form.systems.system import System
 
 # For each superoperator: the unit of its image, since FORM works without units; and for P_H, S_H
@@ -53,7 +55,16 @@ class Calculation:
 
 
 def algorithm_for(system: System, request: Request) -> str:
-    return choose_algorithm(_algebra(system, _operands(system)), request).name
+    return _chosen(system, request)[0].name
+
+
+def _chosen(system: System, request: Request) -> tuple[Algorithm, Algebra]:
+    operands = _operands(system)
+    commutators = cache(lambda: _algebra(system, operands))
+    algorithm = choose_algorithm(system, request, commutators)
+    if algorithm.on_states:
+        return algorithm, StateAlgebra(system, operands, request.generator)
+    return algorithm, commutators()
 
 
 def plan_run(system: System, request: Request) -> Calculation:
@@ -61,8 +72,7 @@ def plan_run(system: System, request: Request) -> Calculation:
     if system.hamiltonian.order != order:
         raise InputError(f"the system is expanded to order {system.hamiltonian.order}, not {order}")
     operands = _operands(system)
-    algebra = _algebra(system, operands)
-    algorithm = choose_algorithm(algebra, request)
+    algorithm, algebra = _chosen(system, request)
     pruning = not (request.generator or operands)
 
     def reach(n: int) -> int | str:
@@ -71,6 +81,7 @@ def plan_run(system: System, request: Request) -> Calculation:
 
     context = _context(algebra) | {
         "algorithm": algorithm.name.replace("-", "_"),
+        "method": request.method,
         "generator": request.generator,
         "observables": [name for name in operands if name.startswith("Ob")],
         "integrals": [name for name in operands if name.startswith("In")],
@@ -92,6 +103,8 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Calculati
     unit, seed = _SUPEROPERATORS[superoperator]
     if superoperator == "L1" and not system.hamiltonian.order:
         raise InputError("L1 needs order 1 or more, since H1 is not read at order 0")
+    if not system.partition.has_constant_gaps:
+        raise InputError(f"{superoperator} {needs_constant_gaps(system)}. Only U and V do not")
     if seed and system.partition.is_detuned:
         reason = needs_degenerate_blocks(system)
         raise InputError(f"{superoperator} {reason}. Combine U, P and V instead")
@@ -135,7 +148,7 @@ def _plan(
 ) -> Calculation:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
-    representation = f"{algorithm} {context!r}"
+    representation = f"{algorithm} {composer.context.get('method')} {context!r}"
     preamble = composer.preamble(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],

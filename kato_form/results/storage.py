@@ -18,6 +18,7 @@ from kato_form.results.editing import complex_parameters_of
 from kato_form.results.result import Result
 from kato_form.results.terms import TermReader, series_to_json
 from kato_form.scalars.numerics import is_never_positive
+from kato_form.systems.subspace import Group, Subspace
 from kato_form.systems.system import System
 
 FORMAT = "kato-form/1"
@@ -65,7 +66,7 @@ def to_json(result: Result, **derived: object) -> str:
     names, system = complex_parameters_of(result), result.system
     if names or needs_second_format(system or System("", result.hamiltonian)):
         data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
-    if system is None:
+    if system is None or system.subspace:
         data |= described_space(result.hamiltonian)
     if result.algorithm:
         data["algorithm"] = result.algorithm
@@ -80,7 +81,10 @@ def to_json(result: Result, **derived: object) -> str:
 
 
 def needs_second_format(system: System) -> bool:
-    """Format 1 knows real parameters, α, and matrices or oscillators of positive frequency."""
+    """Format 1 knows real parameters, α, and whole matrices or harmonic oscillators of positive
+    frequency."""
+    if not system.partition.has_constant_gaps:
+        return True
     if type(system.hamiltonian[0]) not in _KINDS or not system.hamiltonian.shows_alpha:
         return True
     frequencies = () if system.space[0].size else system.frequencies
@@ -116,6 +120,7 @@ def system_to_json(system: System) -> dict[str, Any]:
     optional = {
         "resonances": [list(shift) for shift in system.resonances],
         "blocks": list(system.blocks or ()),
+        "subspace": system.subspace and _subspace_to_json(system.subspace),
         "classical": system.classical,
         **_families_to_json(system, length),
         "positive": list(system.positive),
@@ -167,22 +172,37 @@ def system_from_json(data: Mapping[str, Any]) -> System:
             reader.coefficient(text) for text in strings(data, "positive_quantities")
         ),
         complex_parameters=reader.complex_names,
+        subspace=_subspace_from_json(field(data, "subspace", dict, None), reader.zero.space),
     )
     if not _starts_unperturbed(system):
-        raise InputError(
-            'order 0 of "hamiltonian" must be diagonal: for oscillators, a constant plus one '
-            "number operator for each mode"
-        )
+        raise InputError('order 0 of "hamiltonian" must be diagonal, with one power of hbar')
     return system
 
 
 def _starts_unperturbed(system: System) -> bool:
     terms = [term for term in system.hamiltonian[0].coefficients if term.factors]
-    return (
-        all(term.is_diagonal and len(term.factors) == 1 for term in terms)
-        and system.hamiltonian[0].degree <= 2
-        and len({term.half_hbar for term in terms}) <= 1
-    )
+    return all(term.is_diagonal for term in terms) and len({x.half_hbar for x in terms}) <= 1
+
+
+def _subspace_to_json(subspace: Subspace) -> dict[str, object]:
+    groups = [{"name": x.name, "modes": x.places, "states": x.states} for x in subspace.groups]
+    return {"conditions": subspace.conditions, "groups": groups}
+
+
+def _subspace_from_json(data: Mapping[str, Any] | None, space: Space) -> Subspace | None:
+    if data is None:
+        return None
+    groups = []
+    for entry in field(data, "groups", list):
+        listed = field(entry, "modes", list) if type(entry) is dict else []
+        places = integers(listed, "modes", len(listed))
+        if not places or not all(0 <= k < len(space) for k in places):
+            raise InputError('each of the "groups" needs its "modes", by their places from 0')
+        states = tuple(integers(x, "states", len(places)) for x in field(entry, "states", list))
+        if not states or not all(map(Space(space[k] for k in places).holds, states)):
+            raise InputError('each of the "groups" needs "states" that its modes have')
+        groups.append(Group(field(entry, "name", str), places, states))
+    return Subspace(space, tuple(groups), strings(data, "conditions"))
 
 
 def _result_in(folder: Path) -> Path:
@@ -225,9 +245,11 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
             raise InputError(f'in "system", {error}') from None
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
-    reader = _reader_for(data, lambda: system.hamiltonian[0] if system else _zero_like_terms(data))
-    if system is not None:
-        reader = reader._replace(shows_alpha=system.hamiltonian.shows_alpha)
+    if system is None:
+        reader = _reader_for(data, lambda: _zero_like_terms(data))
+    else:
+        zero = Operator.over(system.effective_space)
+        reader = TermReader(zero, strings(data, "complex"), system.hamiltonian.shows_alpha)
     if data["format"] == SECOND_FORMAT:
         field(data, "complex", list)
         reader = reader._replace(complex_names=strings(data, "complex"))

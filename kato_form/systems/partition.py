@@ -6,11 +6,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from math import prod
 from typing import ClassVar
 
-from kato_form.modes.space import State, Term, TermIndex
-from kato_form.operators import AnyOperator, Scalar, Series
+from kato_form.errors import InputError
+from kato_form.modes.space import Space, State, Term, TermIndex
+from kato_form.operators import Scalar, Series
 from kato_form.scalars.lattice import Vector
+from kato_form.systems.walks import Energies, Moves, by_key
+
+_MOST_ORIGINS = 2**14
 
 
 @dataclass
@@ -22,13 +28,17 @@ class Partition(ABC):
 
     # What its user declares in order to join blocks.
     joined_by: ClassVar[str]
+    # Whether a term has one gap on all states, as commutators need.
+    has_constant_gaps: ClassVar[bool] = True
+    cure: ClassVar[str] = "Keep them in one block, with --resonance or --subspace"
 
-    unperturbed: AnyOperator
+    hamiltonian: Series
     resonances: tuple[Vector, ...]
     blocks: tuple[int, ...] | None
     degree_bound: Callable[[], int]
 
     def __post_init__(self) -> None:
+        self.unperturbed = self.hamiltonian[0]
         self.space = self.unperturbed.space
         self._terms = TermIndex(self.space, self.unperturbed.coefficients.items())
 
@@ -48,6 +58,59 @@ class Partition(ABC):
     def energies(self) -> tuple[Scalar, ...]:
         """Of the states that need no excitation: all the rows of a matrix."""
         return tuple(map(self.energy, self.space.states_up_to(0)))
+
+    @cached_property
+    def free(self) -> list[int]:
+        """The places of the bosons whose quanta Bloch's recursion keeps as symbols."""
+        return [k for k, mode in enumerate(self.space) if not mode.size]
+
+    @cached_property
+    def general_energies(self) -> Energies:
+        return Energies(self.unperturbed, self.free)
+
+    @cached_property
+    def moves(self) -> Moves:
+        return Moves(list(enumerate(self.hamiltonian))[1:], self.free)
+
+    def origins(self) -> list[State]:
+        """The states on which the result is wanted, with no quanta added to the `free` bosons."""
+        self._check_count(self.space)
+        return list(product(*(range(mode.size or 1) for mode in self.space)))
+
+    def _check_count(self, space: Space) -> None:
+        if (count := prod(mode.size or 1 for mode in space)) > _MOST_ORIGINS:
+            raise InputError(
+                f"Bloch's recursion takes the states of qubits, spins, fermions and atoms one by "
+                f"one, and {count} are more than its limit of {_MOST_ORIGINS}. Choose fewer with "
+                "--subspace; or, with no interaction in H0, use --method kato --algorithm auto"
+            )
+
+    def refuse_split_levels(self, other: Partition | None = None) -> None:
+        """Refuse blocks that part two states of one energy, if the run's orders couple them.
+
+        `other` has other values in H0, and its energies then count.
+        """
+        if self.has_constant_gaps:
+            return
+        energy = Energies(other.unperturbed, self.free).key if other else self.general_energies.key
+        for level in by_key(self.origins(), lambda state: (self.label(state), energy(state))):
+            if pair := self.moves.split_level(level, self.hamiltonian.order, self.label, energy):
+                raise InputError(self.split_level(*pair))
+
+    def split_level(self, inside: State, outside: State) -> str:
+        first, second = (self.named(state, self.free) for state in (inside, outside))
+        return (
+            f"the states {first} and {second} have one unperturbed energy and are coupled, but "
+            f"only the first is in the block, so the series does not exist. {self.cure}"
+        )
+
+    def named(self, state: State, free: Sequence[int] = ()) -> str:
+        """As |a=2,s=1>, with N + s for the `free` bosons."""
+        if self.space[0].blocks_by == "rows":
+            return f"|{spelled(state)}>"
+        quanta = [(f"N{n:+}" if n else "N") if k in free else n for k, n in enumerate(state)]
+        pairs = zip(self.space.names, quanta, strict=True)
+        return f"|{','.join(f'{name}={n}' for name, n in pairs if n or len(state) <= 6)}>"
 
     @abstractmethod
     def label(self, state: State) -> Vector:

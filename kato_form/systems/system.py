@@ -10,9 +10,12 @@ from functools import cached_property
 from kato_form.modes.mechanics import Mechanics, mechanics_for
 from kato_form.modes.space import Space
 from kato_form.operators import AnyOperator, Scalar, Series
+from kato_form.systems.energy_partition import EnergyPartition
 from kato_form.systems.partition import Partition
 from kato_form.systems.row_partition import RowPartition
 from kato_form.systems.shift_partition import ShiftPartition
+from kato_form.systems.subspace import Subspace
+from kato_form.systems.subspace_partition import SubspacePartition
 
 _PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": RowPartition}
 
@@ -21,7 +24,7 @@ _PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": Row
 class System:
     """H = H0 + αH1 + α²H2 + …, expanded to the order of the run.
 
-    It acts on `space`, a tuple of modes. H0 is diagonal, and a sum of terms of one mode each.
+    It acts on `space`, a tuple of modes. H0 is diagonal in their quanta.
     """
 
     name: str
@@ -51,6 +54,8 @@ class System:
     positive_quantities: tuple[Scalar, ...] = ()
     # The names that were read as complex, with or without a value.
     complex_parameters: tuple[str, ...] = ()
+    # The states whose effective Hamiltonian is wanted, if not all.
+    subspace: Subspace | None = None
 
     @property
     def series(self) -> list[Series]:
@@ -65,6 +70,11 @@ class System:
     @property
     def space(self) -> Space:
         return self.hamiltonian[0].space
+
+    @property
+    def effective_space(self) -> Space:
+        """That on which the results act."""
+        return self.subspace.space if self.subspace else self.space
 
     @property
     def size(self) -> int:
@@ -84,7 +94,11 @@ class System:
     @cached_property
     def partition(self) -> Partition:
         kind = _PARTITIONS[self.space[0].blocks_by]
-        return kind(self.hamiltonian[0], self.resonances, self.blocks, lambda: self.degree_bound)
+        if not all(map(self.space.is_linear, self.hamiltonian[0].coefficients)):
+            kind = EnergyPartition
+        declared = self.hamiltonian, self.resonances, self.blocks, lambda: self.degree_bound
+        whole = kind(*declared)
+        return SubspacePartition(*declared, self.subspace, whole) if self.subspace else whole
 
     @property
     def frequencies(self) -> tuple[Scalar, ...]:

@@ -10,6 +10,7 @@ from kato_form.scalars.lattice import Vector
 from kato_form.systems.denominators.close_rows import CloseRows
 from kato_form.systems.denominators.hazard import Hazard, Search
 from kato_form.systems.denominators.near_resonances import NearResonances
+from kato_form.systems.denominators.poles import pole_warnings
 from kato_form.systems.system import System
 
 _SEARCHES: dict[str, type[Search]] = {"shifts": NearResonances, "rows": CloseRows}
@@ -20,6 +21,8 @@ _MOST_WARNINGS = 5
 
 def small_denominator_warnings(system: System) -> list[str]:
     """A message for each of the worst denominators, with the option that removes it."""
+    if not system.partition.has_constant_gaps:
+        return pole_warnings(system)
     search, order = _SEARCHES[system.space[0].blocks_by](system), system.hamiltonian.order
     worst: dict[Vector, Hazard] = {}
     for hazard in sorted(search.hazards(), key=lambda hazard: -hazard.ratio) if order else ():

@@ -1,0 +1,111 @@
+"""The states that Bloch's recursion meets, and how its blocks are shared among parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from kato_form.errors import InputError
+from kato_form.modes.space import State
+from kato_form.operators import Series
+from kato_form.systems.system import System
+from kato_form.systems.walks import Moves, by_key
+
+_MOST_STATES = 300_000
+_MOST_PARTS = 8
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some blocks, computed together.
+
+    The result is wanted on the `origins`. The wave operator has the `columns`. A term from state c
+    to state r matters only if out[c], its own order and back[r] add up to no more than the run's.
+    """
+
+    origins: list[State]
+    columns: list[State]
+    out: dict[State, int]
+    back: dict[State, int]
+    # Whether no origin is coupled to another state of its block.
+    is_diagonal: bool
+
+
+class StateGraph:
+    """`numbers` count from 1, and begin with the origins, part by part."""
+
+    def __init__(self, system: System, operands: Sequence[Series], *, whole_columns: bool) -> None:
+        """With `whole_columns`, what leads out of a block is wanted too."""
+        self.partition, self.order = system.partition, system.hamiltonian.order
+        self._moves, self._whole = self.partition.moves, whole_columns
+        self._operands = Moves([x for y in operands for x in enumerate(y)], self.partition.free)
+        self._has_subspace = system.subspace is not None
+        self.partition.refuse_split_levels()
+        self.parts = list(map(self._part, self._shares()))
+        states = [x for part in self.parts for x in part.origins]
+        states += [x for part in self.parts for x in part.back]
+        self.numbers = {state: k for k, state in enumerate(dict.fromkeys(states), 1)}
+
+    def _shares(self) -> list[list[State]]:
+        blocks = by_key(self.partition.origins(), self.partition.label)
+        # Whole columns reach into the neighbouring blocks, which each part would compute again.
+        count = 1 if self._whole else _MOST_PARTS
+        kinds = [[x for x in blocks if len(x) == 1], [x for x in blocks if len(x) > 1]]
+        shares = (kind[k::count] for kind in kinds for k in range(count))
+        return [[state for block in share for state in block] for share in shares if share]
+
+    def _part(self, origins: list[State]) -> Part:
+        label, order = self.partition.label, self.order
+        out = self._reached(origins)
+        own = set(map(label, origins))
+        members = [state for state in out if label(state) in own]
+        is_diagonal = len(members) == len(own)
+        if self._whole:
+            columns = members if self._has_subspace else list(out)
+            return Part(origins, columns, out, dict.fromkeys(out, 0), is_diagonal)
+        starts = dict.fromkeys(members, 0)
+        back = self._moves.distances(starts, order, lambda x, n: out.get(x, order + 1) + n <= order)
+        return Part(origins, members, out, back, is_diagonal)
+
+    def _reached(self, origins: list[State]) -> dict[State, int]:
+        free, order = self.partition.free, self.order
+        # If the block is told by the other modes alone, they take as long to return as to leave.
+        must_return = not self._whole and (self._has_subspace or not free)
+        first: dict[State, int] = {}
+        count = 0
+
+        def admits(state: State, distance: int) -> bool:
+            nonlocal count
+            others = tuple(n for k, n in enumerate(state) if k not in free) if free else state
+            if must_return and distance + first.setdefault(others, distance) > order:
+                return False
+            if (count := count + 1) > _MOST_STATES:
+                raise InputError(
+                    f"Bloch's recursion would meet over {_MOST_STATES} states: lower the order, or "
+                    "choose a smaller --subspace"
+                )
+            return True
+
+        out = self._moves.distances(dict.fromkeys(origins, 0), order, admits)
+        starts = dict(out)
+        for state, distance in out.items():
+            for target, step in self._operands.steps(state).items():
+                starts[target] = min(distance + step, starts.get(target, order + 1))
+        return out if starts == out else self._moves.distances(starts, order, admits)
+
+    def level(self, state: State) -> tuple[object, str]:
+        """Equal for the states of one block that have one energy."""
+        return self.partition.label(state), self.partition.general_energies.key(state)
+
+    def gaps(self) -> Iterator[tuple[State, State]]:
+        """A state of a block and one outside it, for each pair of levels whose gap may be needed."""
+        label, order = self.partition.label, self.order
+        for part in self.parts:
+
+            def admits(state: State, distance: int, part: Part = part) -> bool:
+                return distance + part.back.get(state, order + 1) <= order
+
+            for level in by_key(part.columns, self.level):
+                reached = self._moves.distances(dict.fromkeys(level, 0), order, admits)
+                outside = (x for x in reached if label(x) != label(level[0]))
+                yield from ((level[0], other) for other, *_ in by_key(outside, self.level))
