@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import fmpq, fmpz
 
+from kato_form.input.coefficients import CoefficientReader
 from kato_form.input.functions import check_size, measure, power, taylor_series
 from kato_form.input.grammar import parse
 from kato_form.input.oscillator_names import CONSTANTS
@@ -27,6 +29,16 @@ def parse_coefficient(text: str, complex_names: Collection[str] = ()) -> Scalar:
     """The scalar whose `str` is `text`, however long."""
     if match := _RATIONAL.fullmatch(text):
         return Scalar(fmpq(fmpz(match[1]), fmpz(match[2] or 1)))
+    return _reader(frozenset(complex_names)).read(text)
+
+
+@lru_cache(maxsize=1)
+def _reader(complex_names: frozenset[str]) -> CoefficientReader:
+    """The coefficients of one result share their gaps, and so one reader."""
+    return CoefficientReader(lambda text: _any_coefficient(text, complex_names))
+
+
+def _any_coefficient(text: str, complex_names: Collection[str]) -> Scalar:
     tree = parse(text, "the coefficient", limited=False)
     for name, node in conjugated_names(tree).items():
         if name not in complex_names:

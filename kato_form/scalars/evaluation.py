@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cache, reduce
+from itertools import starmap
 from math import prod
+from operator import truediv
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from kato_form.errors import InputError
+from kato_form.scalars.quotients import quotients
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational
 from kato_form.scalars.scalar import I, Scalar
 from kato_form.scalars.syntax import leads_with_minus
@@ -21,6 +25,10 @@ _COSINES_OF_TWELFTHS = {0: Fraction(1), 2: Fraction(3, 4), 3: Fraction(1, 2), 4:
 
 def call(function: str, argument: Scalar) -> Scalar:
     """One of FUNCTIONS at a real argument (a positive one, for log)."""
+    if argument.number_operators:
+        raise InputError(f"{function}({argument}) cannot hold a number operator")
+    # Equal arguments must be spelled alike, since the spelling names the variable.
+    argument = argument.together()
     if argument.imag:
         raise InputError(f"{function}({argument}) needs a real argument")
     if function == "log" and not argument.parameters and not to_ball(argument, 16).real > 0:
@@ -86,12 +94,29 @@ def evaluate(
         ]
         return total(terms) if terms else rational(fmpq(0))
 
-    return whole(value)
+    if not value.is_apart:
+        return whole(value)
+    gap_power = cache(lambda gap, exponent: whole(gap) ** exponent)
+    return total([
+        reduce(truediv, starmap(gap_power, gaps), whole(numerator))
+        for gaps, numerator in quotients(value).items()
+    ])  # fmt: skip
 
 
-def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
-    if not value.parameters & values.keys():
+def substitute(value: Scalar, values: Mapping[str, Scalar], *, of_quanta: bool = False) -> Scalar:
+    """Replace parameters, or else number operators, in a scalar that is no sum of quotients."""
+    if not values:
         return value
+
+    def is_given(x: Variable) -> bool:
+        return x.name in values and x.kind != "call" and (x.kind == "quanta") == of_quanta
+
+    if all(x.is_rational for x in values.values()) and (of_quanta or _is_flat(value)):
+        return Scalar.from_parts({
+            radical: f.at({x: values[x.name].rational for x in f.variables if is_given(x)})
+            if isinstance(f, Ratio) else f
+            for radical, f in value.parts.items()
+        })  # fmt: skip
 
     def power(base: Scalar, exponent: Fraction) -> Scalar:
         result = base**exponent
@@ -100,10 +125,19 @@ def substitute(value: Scalar, values: Mapping[str, Scalar]) -> Scalar:
         return result
 
     def variable(x: Variable) -> Scalar:
-        return values[x.name] if x.name in values else Scalar(Ratio.variable(x))
+        return values[x.name] if is_given(x) else Scalar(Ratio.variable(x))
 
     result: Scalar = evaluate(value, Scalar, variable, call, power, Scalar.sum, I)
     return result
+
+
+def _is_flat(value: Scalar) -> bool:
+    """Whether no parameter can stand under a root or in a function."""
+    return all(
+        all(isinstance(base, int) for base, _ in radical)
+        and not (isinstance(factor, Ratio) and any(x.kind == "call" for x in factor.variables))
+        for radical, factor in value.parts.items()
+    )
 
 
 def in_balls(value: Scalar, variable: Callable[[Variable], Any]) -> Any:
@@ -119,6 +153,11 @@ def in_balls(value: Scalar, variable: Callable[[Variable], Any]) -> Any:
 
 def to_ball(value: Scalar, bits: int) -> Any:
     """The number as an `acb`, right to `bits` bits however much its terms cancel."""
+    if value.number_operators:
+        names = ", ".join(sorted(value.number_operators))
+        raise InputError(f"the value depends on the number of quanta in {names}")
+    if value.is_apart and value.is_rational:
+        value = value.together()
     if value.parameters:
         raise InputError(f"no value is set for {', '.join(sorted(value.parameters))}")
     for doubling in range(12):
@@ -143,6 +182,8 @@ def to_sympy(value: Scalar) -> Any:
     import sympy
 
     def symbol(x: Variable) -> Any:
+        if x.kind == "quanta":
+            return sympy.Symbol(f"N_{x.name}")
         return sympy.Symbol(x.name, complex=True) if x.is_complex else sympy.Symbol(x.name)
 
     return evaluate(

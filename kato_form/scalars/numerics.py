@@ -31,7 +31,8 @@ def is_opaque(value: Scalar) -> bool:
     return any(
         (isinstance(factor, Ratio) and any(x.kind == "call" for x in factor.variables))
         or any(isinstance(base, Scalar) and not is_name(base) for base, _ in radical)
-        for radical, factor in value.parts.items()
+        for piece in value.pieces()
+        for radical, factor in piece.parts.items()
     )
 
 

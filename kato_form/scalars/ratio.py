@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -58,6 +58,13 @@ class Ratio:
     def of(self, polynomial: Polynomial) -> Ratio | Rational:
         """The value of a polynomial in this ratio's variables."""
         return Ratio.reduced(self.variables, polynomial, polynomial**0)
+
+    def at(self, values: Mapping[Variable, Rational]) -> Ratio | Rational:
+        """With numbers for some of its variables. Raises ZeroDivisionError at a pole."""
+        places = {k: values[x] for k, x in enumerate(self.variables) if x in values}
+        if (bottom := self.denominator.subs(places)).is_zero():
+            raise ZeroDivisionError("division by zero")
+        return Ratio.reduced(self.variables, self.numerator.subs(places), bottom)
 
     def conjugate(self) -> Ratio:
         if not any(variable.is_complex for variable in self.variables):
@@ -127,6 +134,20 @@ class Ratio:
         for powers, coefficient in polynomial.terms():
             pairs = zip(self.variables, powers, strict=True)
             yield coefficient, {variable: int(power) for variable, power in pairs if power}
+
+
+def laurent(terms: Sequence[tuple[Rational, Mapping[Variable, int]]]) -> Ratio | Rational:
+    """The sum of terms (coefficient, variable → power). Powers may be negative."""
+    variables = tuple(sorted({x for _, powers in terms for x in powers}))
+    if not variables:
+        return sum((number for number, _ in terms), fmpq(0))
+    lifts = [max(0, -min(powers.get(x, 0) for _, powers in terms)) for x in variables]
+    top: dict[tuple[int, ...], Rational] = {}
+    for number, powers in terms:
+        key = tuple(powers.get(x, 0) + lift for x, lift in zip(variables, lifts, strict=True))
+        top[key] = top[key] + number if key in top else number
+    build = ring(len(variables)).from_dict
+    return Ratio.reduced(variables, build(top), build({tuple(lifts): 1}))
 
 
 def primitive(polynomial: Polynomial) -> tuple[Rational, Polynomial]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -30,6 +30,11 @@ class Scalar:
 
     __slots__ = ("parts",)
     parts: dict[Radical, Ratio | Rational]
+    # Whether it is a sum of quotients, whose `parts` can be too large to form: see quotients.py.
+    is_apart: ClassVar[bool] = False
+
+    def __new__(cls, value: ScalarLike | Rational = 0) -> Scalar:
+        return value if isinstance(value, Scalar) and value.is_apart else object.__new__(cls)
 
     def __init__(self, value: ScalarLike | Rational = 0) -> None:
         if isinstance(value, Scalar):
@@ -45,7 +50,7 @@ class Scalar:
 
     @staticmethod
     def from_parts(parts: Mapping[Radical, Ratio | Rational]) -> Scalar:
-        scalar = Scalar.__new__(Scalar)
+        scalar = object.__new__(Scalar)
         scalar.parts = {radical: factor for radical, factor in parts.items() if factor}
         return scalar
 
@@ -60,12 +65,30 @@ class Scalar:
         return Scalar(Ratio.variable(Variable(name, "complex", name)))
 
     @staticmethod
+    def quanta(name: str) -> Scalar:
+        """The number operator of the boson with this name. It is real, and is no parameter."""
+        return Scalar(Ratio.variable(Variable.quanta(name)))
+
+    @staticmethod
     def sum(values: Iterable[Scalar]) -> Scalar:
         parts: dict[Radical, Ratio | Rational] = {}
-        for value in values:
+        remaining = iter(values)
+        for value in remaining:
+            if value.is_apart:
+                from kato_form.scalars.quotients import add
+
+                return add((Scalar.from_parts(parts), value, *remaining))
             for radical, factor in value.parts.items():
                 parts[radical] = parts[radical] + factor if radical in parts else factor
         return Scalar.from_parts(parts)
+
+    def together(self) -> Scalar:
+        """The same value over one common denominator, which can be very long."""
+        return Scalar.from_parts(self.parts)
+
+    def pieces(self) -> Iterable[Scalar]:
+        """The gaps and numerators of a sum of quotients. Any other scalar is its only piece."""
+        return (self,)
 
     @property
     def is_rational(self) -> bool:
@@ -94,7 +117,7 @@ class Scalar:
             for variable in factor.variables if isinstance(factor, Ratio) else ():
                 if variable.kind == "call":
                     yield from variable.argument.variables() if in_calls else ()
-                elif variable.kind != "constant":
+                elif variable.kind not in ("constant", "quanta"):
                     yield variable
             for base, _ in radical:
                 if isinstance(base, Scalar):
@@ -102,12 +125,18 @@ class Scalar:
 
     @property
     def parameters(self) -> frozenset[str]:
-        """The names that `subs` can replace. A scalar with none is a number."""
+        """The names that `subs` can replace. A number has none, and no `number_operators`."""
         return frozenset(variable.name for variable in self.variables())
 
     @property
     def complex_parameters(self) -> frozenset[str]:
         return frozenset(variable.name for variable in self.variables() if variable.is_complex)
+
+    @property
+    def number_operators(self) -> frozenset[str]:
+        """The names of the modes whose quanta `at_quanta` can set."""
+        ratios = (factor for factor in self.parts.values() if isinstance(factor, Ratio))
+        return frozenset(x.name for f in ratios for x in f.variables if x.kind == "quanta")
 
     def conjugate(self) -> Scalar:
         # What stands under a root or in a function is always real.
@@ -130,7 +159,15 @@ class Scalar:
         """Replace parameters. Raises ZeroDivisionError at a pole."""
         from kato_form.scalars.evaluation import substitute
 
-        return substitute(self, {name: Scalar(value) for name, value in values.items()})
+        names = self.parameters & values.keys()
+        return substitute(self, {name: Scalar(values[name]) for name in names})
+
+    def at_quanta(self, quanta: Mapping[str, ScalarLike]) -> Scalar:
+        """Replace number operators. Raises ZeroDivisionError if a gap vanishes, even in 0/0."""
+        from kato_form.scalars.evaluation import substitute
+
+        names = self.number_operators & quanta.keys()
+        return substitute(self, {name: Scalar(quanta[name]) for name in names}, of_quanta=True)
 
     def to_mpmath(self) -> Any:
         """The number, at mpmath's working precision."""
@@ -159,12 +196,19 @@ class Scalar:
         return bool(self.parts)
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, Scalar):
+            return other == self if other.is_apart else self.parts == other.parts
         if isinstance(other, _EXACT):
             return self.parts == Scalar(other).parts
         return NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self.as_fraction() if self.is_rational else frozenset(self.parts.items()))
+        if self.is_rational:
+            return hash(self.as_fraction())
+        from kato_form.scalars.residues import residues
+
+        # An equal sum of quotients has the same residues, and need not form its parts for them.
+        return hash(frozenset(residues(self, 0).items()))
 
     def __neg__(self) -> Scalar:
         return Scalar.from_parts({radical: -factor for radical, factor in self.parts.items()})
@@ -183,11 +227,16 @@ class Scalar:
     def __mul__(self, other: ScalarLike) -> Scalar:
         if not isinstance(other, _EXACT):
             return NotImplemented
-        right = Scalar(other).parts
+        other = other if isinstance(other, Scalar) else Scalar(other)
+        if self.is_apart or other.is_apart:
+            from kato_form.scalars.quotients import multiply
+
+            return multiply(self, other)
+        right = other.parts
         if len(right) == 1 and () in right:
             return Scalar.from_parts({root: f * right[()] for root, f in self.parts.items()})
         return Scalar.sum(
-            _radical_product(first, second) * Scalar(f * g)
+            radical_product(first, second) * Scalar(f * g)
             for first, f in self.parts.items()
             for second, g in right.items()
         )
@@ -204,8 +253,12 @@ class Scalar:
         """Any rational power. A root that cannot be written exactly raises InputError."""
         if exponent.denominator != 1:
             return self._root(exponent.denominator) ** exponent.numerator
+        if exponent < 0 and self.number_operators:
+            from kato_form.scalars.quotients import quotient_sum
+
+            return quotient_sum([(Scalar(1), ((self, -int(exponent)),))])
         if exponent < 0:
-            return _inverse(self) ** -exponent
+            return inverse(self.together()) ** -exponent
         if exponent <= 1:
             return self if exponent else Scalar(1)
         half = self ** (exponent // 2)
@@ -214,7 +267,9 @@ class Scalar:
     def _root(self, index: int) -> Scalar:
         from kato_form.scalars.roots import root
 
-        return root(self, index)
+        if self.number_operators:
+            raise InputError(f"cannot take a root of {self}, which holds a number operator")
+        return root(self.together(), index)
 
     def __str__(self) -> str:
         return str(self.rational) if self.is_rational else self._spelled()
@@ -244,7 +299,7 @@ def power_product(powers: Mapping[int | Scalar, Fraction]) -> Scalar:
     return product
 
 
-def _inverse(value: Scalar) -> Scalar:
+def inverse(value: Scalar) -> Scalar:
     """1/value, with no root left in a denominator."""
     if not value:
         raise ZeroDivisionError("division by zero")
@@ -260,7 +315,7 @@ def _inverse(value: Scalar) -> Scalar:
     flipped = Scalar.from_parts(
         {r: -f if dict(r).get(base, 0) * index % 2 else f for r, f in value.parts.items()}
     )
-    return flipped * _inverse(value * flipped)
+    return flipped * inverse(value * flipped)
 
 
 def _nesting(base: int | Scalar) -> int:
@@ -270,7 +325,7 @@ def _nesting(base: int | Scalar) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _radical_product(first: Radical, second: Radical) -> Scalar:
+def radical_product(first: Radical, second: Radical) -> Scalar:
     powers = dict(first)
     for base, exponent in second:
         powers[base] = powers.get(base, 0) + exponent

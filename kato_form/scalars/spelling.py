@@ -33,6 +33,14 @@ class Product(NamedTuple):
     below: list[Power]
 
 
+class SharedSum(list[Product]):
+    """A sum that stands in many places, and is spelled once."""
+
+    def __init__(self, terms: list[Product]) -> None:
+        super().__init__(terms)
+        self.text = sum_text(terms)
+
+
 def sum_text(terms: list[Product]) -> str:
     """In SymPy's spelling."""
     return signed_sum(map(_product_text, terms))
@@ -47,9 +55,9 @@ def signed_sum(terms: Iterable[str]) -> str:
 def power_text(power: Power) -> str:
     base, exponent = power
     if isinstance(base, Variable):
-        text = base.name
+        text = f"N({base.name})" if base.kind == "quanta" else base.name
     elif isinstance(base, list):
-        text = f"({sum_text(base)})"
+        text = f"({base.text if isinstance(base, SharedSum) else sum_text(base)})"
         if exponent == HALF:
             return f"sqrt{text}"
     else:

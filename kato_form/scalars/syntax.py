@@ -17,7 +17,15 @@ _I = Power(Variable("I", "constant", "I"))
 
 def tree(value: Scalar) -> list[Product]:
     """The terms of a scalar. A square root is the power 1/2 of a sum."""
+    if value.is_apart:
+        return value.tree()  # type: ignore[attr-defined, no-any-return]
     return [term for part in _parts(value) for term in _terms(*part)]
+
+
+def quotient_terms(numerator: Scalar, gaps: list[Power]) -> list[Product]:
+    """The terms of numerator/Π gaps: one for each product of roots."""
+    terms = (term for part in _parts(numerator) for term in _terms(*part, is_divided=True))
+    return [Product(negative, above, below + gaps) for negative, above, below in terms]
 
 
 def spell(value: Scalar) -> str:
@@ -26,6 +34,8 @@ def spell(value: Scalar) -> str:
 
 def leads_with_minus(value: Scalar) -> bool:
     """Whether its first term is negative. That holds for just one of x and -x, unless x is 0."""
+    if value.is_apart:
+        return tree(value)[0].negative
     _, first = _parts(value)[0]
     return bool((first.numerator.leading_coefficient() if isinstance(first, Ratio) else first) < 0)
 
@@ -37,7 +47,9 @@ def _parts(value: Scalar) -> list[tuple[list[Power], Ratio | Rational]]:
     return parts or [([], fmpq(0))]
 
 
-def _terms(above: list[Power], factor: Ratio | Rational) -> list[Product]:
+def _terms(
+    above: list[Power], factor: Ratio | Rational, *, is_divided: bool = False
+) -> list[Product]:
     if not isinstance(factor, Ratio):
         return [_product(factor, above, [])]
     leaves = list(map(_leaf, factor.variables))
@@ -54,10 +66,12 @@ def _terms(above: list[Power], factor: Ratio | Rational) -> list[Product]:
         terms = expanded(polynomial)
         return [Power(terms)] if len(terms) > 1 else terms[0].above
 
-    if not above and factor.denominator.is_one():
+    if not above and not is_divided and factor.denominator.is_one():
         return expanded(factor.numerator)
     common = factor.numerator.term_content()
     number, top = primitive(factor.numerator / common)
+    if factor.denominator.is_one():
+        return [_product(number, above + factors(common) + factors(top), [])]
     content, pieces = factored(factor.denominator)
     below = [Power(factors(piece)[0].base, count) for piece, count in pieces]
     if len(below) > 1:

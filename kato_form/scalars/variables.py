@@ -6,16 +6,21 @@ from typing import Any, Literal, NamedTuple
 
 
 class Variable(NamedTuple):
-    """A real or complex parameter, the conjugate of a complex one, a constant, or a function's
-    value that has no closed form, such as cos(phi) or exp(1)."""
+    """A real or complex parameter, the conjugate of a complex one, a constant, a function's value
+    that has no closed form, such as cos(phi) or exp(1), or a boson's number operator."""
 
     # Sets the order of variables, and so of the terms that are printed. It is never parsed.
     sort_key: str
-    kind: Literal["real", "complex", "conjugate", "constant", "call"]
-    # Of the parameter, the constant or the function.
+    kind: Literal["real", "complex", "conjugate", "constant", "call", "quanta"]
+    # Of the parameter, the constant, the function or the mode.
     name: str
     # For a call: a real Scalar.
     argument: Any = None
+
+    @staticmethod
+    def quanta(name: str) -> Variable:
+        # The last of all characters puts it after every parameter, as in U*N(a).
+        return Variable(f"\U0010ffff{name}", "quanta", name)
 
     def __hash__(self) -> int:
         # Hashing a call's argument would be slow.
