@@ -175,8 +175,8 @@ def _tops(conditions: Sequence[Condition], places: State, space: Space) -> dict[
         tops |= {k: min(tops[k], room / n) for k, n in weights.items() if n > 0}
     if endless := [k for k in places if tops[k] == inf]:
         raise InputError(
-            f"the conditions do not limit the quanta of {_listed(endless, space)}: add a bound such "
-            f"as {space.names[endless[0]]}<=3, or leave the mode out of them"
+            f"the conditions do not limit the quanta of {_listed(endless, space)}: add a bound "
+            f"such as {space.names[endless[0]]}<=3, or leave the mode out of them"
         )
     return {k: min(int(top), MAX_MATRIX_SIZE) for k, top in tops.items()}
 

@@ -181,7 +181,7 @@ class Mode(ABC):
 
 @cache
 def _units(mode: Mode, shift: int) -> list[Combination]:
-    """Each entry of this shift, from the inverse of the weights that its elements have on states."""
+    """Each entry of this shift, by inverting the weights that its elements have on states."""
     count = (mode.size or 0) - abs(shift)
     elements = [(k + max(shift, 0), k + max(-shift, 0)) for k in range(count)]
     weights = [[mode.act(e, n)[1] if any(e) else 1 for _, n in elements] for e in elements]

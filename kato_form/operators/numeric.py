@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cache
-from math import prod
+from math import prod, sqrt
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from kato_form.errors import InputError
 from kato_form.modes.mode import Element
+from kato_form.operators.action import Action
 from kato_form.operators.operator import AnyOperator
 
 _MOST_DENSE_ROWS = 20_000
@@ -45,6 +47,8 @@ def truncated_matrix(
 
 
 def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:
+    if any(value.number_operators for value in operator.coefficients.values()):
+        return _state_by_state(operator, states, hbar)
     space, counts = operator.space, states.max(axis=0) + 1
     strides = np.array([prod(map(int, counts[k + 1 :])) for k in range(len(counts))])
     codes = states @ strides
@@ -74,6 +78,19 @@ def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:
     return _assembled(len(states), parts, sparse=True)
 
 
+def _state_by_state(operator: AnyOperator, states: Any, hbar: float) -> Any:
+    _refuse_parameters(operator)
+    space, rows = operator.space, {tuple(map(int, state)): k for k, state in enumerate(states)}
+    action = Action(space, ((term, term.half_hbar, x) for term, x in operator.coefficients.items()))
+    parts = []
+    for state, column in rows.items():
+        for (target, half_hbar), value in action.on(state, rows.__contains__).items():
+            lengths = Fraction(space.squared_norm(target), space.squared_norm(state))
+            number = complex(value) if value.imag else float(value)
+            parts.append(([rows[target]], [column], [number * sqrt(lengths * hbar**half_hbar)]))
+    return _assembled(len(states), parts, sparse=True)
+
+
 def numeric_matrix(operator: AnyOperator, *, sparse: bool = False) -> Any:
     _check_size(operator.size, sparse)
     parts = [
@@ -83,9 +100,13 @@ def numeric_matrix(operator: AnyOperator, *, sparse: bool = False) -> Any:
     return _assembled(operator.size, parts, sparse)
 
 
-def _numbers(operator: AnyOperator) -> list[complex]:
+def _refuse_parameters(operator: AnyOperator) -> None:
     if names := operator.parameters:
         raise InputError(f"a numeric matrix needs values for {', '.join(sorted(names))}: use subs")
+
+
+def _numbers(operator: AnyOperator) -> list[complex]:
+    _refuse_parameters(operator)
     return [complex(v) if v.imag else float(v) for v in operator.coefficients.values()]
 
 

@@ -32,7 +32,11 @@ def collected(terms: Iterable[tuple[Term, Scalar]]) -> Coefficients:
 
 class Operator(Generic[Key]):
     """An immutable sum of terms. `*` is the operator product, and a number counts as a multiple
-    of the identity. `size` is the number of modes, or of rows."""
+    of the identity. `size` is the number of modes, or of rows.
+
+    A coefficient may hold bosons' number operators. It stands to the left of its term, so they
+    count the quanta of the state that the term leads to.
+    """
 
     # The type of the keys of `terms`, and the name of `size` in a file.
     key_type: ClassVar[Any] = Monomial
@@ -104,9 +108,19 @@ class Operator(Generic[Key]):
     def dagger(self) -> Self:
         """The Hermitian conjugate."""
         return self.like(
-            (image, value.conjugate() if weight == 1 else value.conjugate() * weight)
+            (image, conjugate if weight == 1 else conjugate * weight)
             for term, value in self.coefficients.items()
+            for conjugate in [self._passed(value.conjugate(), term, 1)]
             for image, weight in self.space.adjoint(term)
+        )
+
+    def _passed(self, value: Scalar, term: Term, sign: int) -> Scalar:
+        """A coefficient with N + sign × the term's shift for each number operator N."""
+        if not (names := value.number_operators):
+            return value
+        shifts = ((self.space.names[k], m - n) for k, (m, n) in term.factors)
+        return value.at_quanta(
+            {x: Scalar.quanta(x) + sign * s for x, s in shifts if s and x in names}
         )
 
     @property
@@ -166,7 +180,7 @@ class Operator(Generic[Key]):
 
     def _product_terms(self, other: Self) -> Iterator[tuple[Term, Scalar]]:
         for left, right in self._pairs(other):
-            value = self.coefficients[left] * other.coefficients[right]
+            value = self.coefficients[left] * self._passed(other.coefficients[right], left, -1)
             for term, weight in self.space.product(left, right):
                 yield term, value if weight == 1 else value * weight
 

@@ -65,7 +65,7 @@ class StateDecoder(Decoder):
         return name, int(power.strip("()") or 1)
 
     def _entry_of(self, row: int, column: int) -> tuple[tuple[Any, ...], State, Radical, Rational]:
-        """Each finite mode's (row, column), the bosons' shift, and a factor: a root and a number."""
+        """Each finite mode's (row, column), the bosons' shift, and a root times a number."""
         target, source, factor = self._states[row - 1], self._states[column - 1], Scalar(1)
         if subspace := self._subspace:
             factor = subspace.length(target) / subspace.length(source)

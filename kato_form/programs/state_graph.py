@@ -98,7 +98,7 @@ class StateGraph:
         return self.partition.label(state), self.partition.general_energies.key(state)
 
     def gaps(self) -> Iterator[tuple[State, State]]:
-        """A state of a block and one outside it, for each pair of levels whose gap may be needed."""
+        """A state of a block and one outside it, for each two levels whose gap may be needed."""
         label, order = self.partition.label, self.order
         for part in self.parts:
 

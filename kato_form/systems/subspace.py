@@ -99,4 +99,4 @@ class Subspace:
         places += [k for k in range(len(state)) if k not in self.bound]
         occupied = [k for k in places if state[k] and k in self.whole.fermions]
         swaps = sum(j > k for j, k in combinations(occupied, 2))
-        return Scalar(squared) ** Fraction(1, 2) * (-1) ** swaps
+        return Scalar(squared) ** Fraction(1, 2) * (1 - 2 * (swaps % 2))

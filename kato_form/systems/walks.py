@@ -22,7 +22,7 @@ _MOST_SEARCHED = 20_000
 
 
 class Move(NamedTuple):
-    """Each free boson gives the factor (N + s)(N + s − 1)…, with as many terms as it is `lowered`."""
+    """Each free boson gives as many factors (N + s)(N + s − 1)… as it is `lowered`."""
 
     order: int
     target: State
