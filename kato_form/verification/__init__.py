@@ -17,15 +17,19 @@ from kato_form.verification.checks import (
     check_states,
     has_kato_basis,
 )
+from kato_form.verification.elements import check_elements
 from kato_form.verification.numbers import Sample
-from kato_form.verification.report import Report
+from kato_form.verification.report import Report, listed
 from kato_form.verification.states import BlockTooLarge
 from kato_form.verification.transform import TRANSFORMS
+from kato_form.verification.unitary import METHODS
 
 __all__ = ["Report", "verify"]
 
 # Products of terms after which no further order is rebuilt from commutators: a few seconds.
 _BUDGET = 10_000_000
+# The same for products of numbers, and further states.
+_STATE_BUDGET = 3_000_000
 _SAMPLES_TRIED = 60
 
 
@@ -37,7 +41,7 @@ def verify(
     Args:
         result: From `block_diagonalize` or `load`.
         system: Replaces the one in the result.
-        thorough: Whether to rebuild the transformation to the full order, however long it takes.
+        thorough: Whether to go on to the full order and all low states, however long it takes.
         seed: Chooses the values given to ħ and the parameters.
 
     Returns:
@@ -50,13 +54,18 @@ def verify(
     """
     result = replace(result, system=(system := _system_for(result, system)))
     report = Report(result.order)
-    check_shape(result, system, report)
+    if system.partition.has_constant_gaps:
+        check_shape(result, system, report)
     if report.first_wrong_order == 0:
         return report
     random = Random(seed)
     sampled, sample = _sampled(truncated(result, report.highest_open_order), random)
     try:
-        _check_values(sampled, system, report, random, thorough)
+        sampled = _without_unknown_series(sampled, system, report)
+        if result.method in TRANSFORMS and system.partition.has_constant_gaps:
+            _check_values(sampled, system, report, random, thorough)
+        else:
+            check_elements(sampled, system, report, random, inf if thorough else _STATE_BUDGET)
     except ZeroDivisionError:
         raise InputError(
             "cannot verify: coupled states of different blocks have the same energy"
@@ -74,10 +83,17 @@ def _system_for(result: Result, system: System | None) -> System:
             "this result does not record its system, so there is nothing to check it against. "
             "Name the system with --system or --hamiltonian"
         )
-    if result.method not in TRANSFORMS:
+    if result.method not in (*TRANSFORMS, *METHODS):
         raise InputError(f"cannot verify a result of the unknown method {result.method!r}")
-    if result.hamiltonian[0].space != system.space:
+    if result.hamiltonian[0].space != system.effective_space:
         raise InputError(f"the result and the system {system.name} act on different spaces")
+    is_plain = system.mechanics.has_states and not any(system.uniqueness or ())
+    if not (result.method in METHODS and is_plain) and not (
+        result.method in TRANSFORMS and system.partition.has_constant_gaps
+    ):
+        raise InputError(f"cannot verify: the {result.method} method does not apply to this system")
+    if system.subspace and (result.generator or result.integrals):
+        raise InputError("cannot verify: a result on a subspace has no generator or integrals")
     if system.hamiltonian.order < result.order:
         raise InputError(f"the system stops at order {system.hamiltonian.order}, before the result")
     if system.hamiltonian != system.hamiltonian.dagger():
@@ -99,6 +115,17 @@ def _sampled(result: Result, random: Random) -> tuple[Result, Sample]:
     )
 
 
+def _without_unknown_series(result: Result, system: System, report: Report) -> Result:
+    for kind in ("observables", "integrals"):
+        own, known = getattr(result, kind), getattr(system, kind)
+        report.not_checked += [
+            f"{n!r}, which the system does not define" for n in own if n not in known
+        ]
+        family: dict[str, Any] = {kind: {n: series for n, series in own.items() if n in known}}
+        result = replace(result, **family)
+    return result
+
+
 def _check_values(
     result: Result, system: System, report: Report, random: Random, thorough: bool
 ) -> None:
@@ -109,14 +136,6 @@ def _check_values(
             check_states(result, system, result.system, report, random)
     except BlockTooLarge:
         by_states = False
-    for kind in ("observables", "integrals"):
-        own, known = getattr(result, kind), getattr(system, kind)
-        report.not_checked += [
-            f"{n!r}, which the system does not define" for n in own if n not in known
-        ]
-        family: dict[str, Any] = {kind: {n: series for n, series in own.items() if n in known}}
-        result = replace(result, **family)
-    assert result.system is not None
     parts = ["the generator"] * bool(result.generator)
     parts += [f"the observable {name!r}" for name in result.observables]
     parts += [f"the integral {name!r}" for name in result.integrals]
@@ -128,13 +147,9 @@ def _check_values(
     brackets = system.mechanics.brackets
     report.checked.append(
         f"The {result.method} transformation, rebuilt from {brackets}, gives every term of "
-        f"{_listed(['the Hamiltonian', *parts])} through order {reached}"
+        f"{listed(['the Hamiltonian', *parts])} through order {reached}"
     )
     if basis_is_open:
         parts.append("a change of basis inside the blocks, which leaves the spectrum alone")
     if reached < result.order and parts:
-        report.not_checked.append(f"Above order {reached}: {_listed(parts)}. Use --thorough for it")
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+        report.not_checked.append(f"Above order {reached}: {listed(parts)}. Use --thorough for it")

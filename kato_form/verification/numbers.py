@@ -16,6 +16,7 @@ from kato_form.errors import InputError
 from kato_form.modes.space import Term
 from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.scalars.evaluation import evaluate
+from kato_form.scalars.quotients import quotient_sum, quotients
 from kato_form.scalars.scalar import IMAGINARY, Radical
 from kato_form.scalars.variables import Variable
 
@@ -117,6 +118,7 @@ class Sample:
     def __init__(self, random: Random, largest: int) -> None:
         self._random, self._largest = random, largest
         self.values: dict[str, Scalar] = {}
+        self._gap = cache(self._scalar)
 
     def series(self, series: Series) -> Series:
         return series.like(map(self._operator, series))
@@ -132,6 +134,11 @@ class Sample:
     def _scalar(self, value: Scalar) -> Scalar:
         if value.is_rational:
             return value
+        if value.is_apart:
+            return quotient_sum(
+                (self._scalar(top), tuple((self._gap(gap), n) for gap, n in gaps))
+                for gaps, top in quotients(value).items()
+            )
 
         def call(function: str, argument: Scalar) -> Scalar:
             return self._value(f"{function}({argument})")
@@ -149,6 +156,8 @@ class Sample:
 
     def _variable(self, variable: Variable) -> Scalar:
         name = variable.name
+        if variable.kind == "quanta":
+            return Scalar.quanta(name)
         if variable.is_complex:
             return self._value(f"Re {name}") + I * self._value(f"Im {name}")
         return self._value(name)

@@ -45,3 +45,7 @@ class Report:
         return "\n".join(lines)
 
     __repr__ = __str__
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

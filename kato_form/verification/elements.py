@@ -1,0 +1,153 @@
+"""The check of matrix elements, for the results that commutators cannot rebuild."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product as choices
+from math import prod
+from random import Random
+
+from kato_form.errors import InputError
+from kato_form.modes.space import Space, State
+from kato_form.operators import Series
+from kato_form.operators.action import Action
+from kato_form.results.result import Result
+from kato_form.systems.system import System
+from kato_form.verification.columns import POLE, Column, Columns, combined, plain, product
+from kato_form.verification.report import Report, listed
+from kato_form.verification.unitary import Unitary, columns_of
+
+# The low states have up to this many quanta in the bosons together.
+_LOW_QUANTA = 4
+_LARGE_STATES, _LARGE_QUANTA = 3, range(100, 1000)
+# These are compared whatever the budget.
+_FEWEST_STATES = 8
+_MOST_NAMED = 8
+
+
+def check_elements(
+    result: Result, system: System, report: Report, random: Random, budget: float
+) -> None:
+    """Compare columns of each series with those that U gives, until the work passes the budget."""
+    assert result.system is not None
+    unitary = Unitary(system, result.system, result.method, result.order, random)
+    comparisons = list(_comparisons(result, result.system, unitary))
+    space, is_polynomial = system.effective_space, system.partition.has_constant_gaps
+    # A term of the Hamiltonian has at most half of its degree on one of its sides.
+    quanta = system.degree_growth[result.order] // 2 + 1 if is_polynomial else _LOW_QUANTA
+    ladders = Space(mode for mode in space if not mode.size)
+    large = _large_states(space, random) if ladders and comparisons[is_polynomial:] else []
+    original = system.subspace.original if system.subspace else lambda state: state
+    large = list(map(original, large))
+    compared: list[State] = []
+    skipped: list[State] = []
+    for state in (*large, *map(original, _low_states(space, ladders, quanta, random))):
+        if unitary.work > budget and len(compared) >= _FEWEST_STATES:
+            break
+        # A degeneracy that the last order reaches is in no denominator yet.
+        reached = unitary.wave(result.order, state) if ladders and not is_polynomial else {}
+        is_regular = not _has_pole(reached) and _compare(comparisons, state, result.method, report)
+        (compared if is_regular else skipped).append(state)
+    if not compared and report.passed:
+        raise InputError("cannot verify: every state that was tried meets a pole")
+
+    def named(states: list[State]) -> str:
+        more = len(states) - _MOST_NAMED
+        names = map(system.partition.named, states[:_MOST_NAMED])
+        return listed([*names, *[f"{more} more"] * (more > 0)])
+
+    total = ladders.count_up_to(quanta) * prod(mode.size or 1 for mode in space)
+    low, far = sum(x not in large for x in compared), [x for x in compared if x in large]
+    report.checked.append(
+        f"Bloch's recursion, in the basis of the {result.method} method, gives every matrix "
+        f"element of {listed([name for name, *_ in comparisons])} out of "
+        f"{'all' if low == total else f'{low} of the'} {total} states"
+        + " of the subspace" * bool(system.subspace)
+        + f" with up to {quanta} quanta in the bosons" * bool(ladders)
+        + (f", and out of {named(far)}" if far else "")
+    )
+    if skipped:
+        report.not_checked.append(f"States that meet a pole: {named(skipped)}")
+    if left := total + len(large) - len(compared) - len(skipped):
+        report.not_checked.append(f"The other {left} of those states. Use --thorough for them")
+    if large:
+        report.not_checked.append(
+            "All other states. A wrong term escapes if it vanishes on each state that was compared"
+        )
+
+
+def _comparisons(
+    result: Result, sampled: System, unitary: Unitary
+) -> Iterator[tuple[str, int, Columns, Columns]]:
+    """A name, the number of orders, the right columns and the result's."""
+
+    def entry(name: str, series: Series, right: Columns) -> tuple[str, int, Columns, Columns]:
+        return name, len(series), right, _given(series, sampled)
+
+    forward, backward = unitary.forward, unitary.backward
+    yield entry("the Hamiltonian", result.hamiltonian, unitary.effective)
+    if result.generator:
+        yield entry("the generator", result.generator, unitary.generator())
+    for name, series in result.observables.items():
+        source = columns_of(sampled.observables[name])
+        yield entry(f"the observable {name!r}", series, product(backward, source, forward))
+    for name, series in result.integrals.items():
+        source = columns_of(sampled.integrals[name])
+        yield entry(f"the integral {name!r}", series, product(forward, source, backward))
+
+
+def _given(series: Series, system: System) -> Columns:
+    """Between the states of the system's own space."""
+    actions = [Action(h.space, ((t, 0, x) for t, x in h.coefficients.items())) for h in series]
+    subspace = system.subspace
+
+    def column(n: int, state: State) -> Column:
+        try:
+            found = actions[n].on(subspace.reduced(state) if subspace else state)
+        except InputError:
+            return {state: POLE}
+        if not subspace:
+            return {target: plain(value) for (target, _), value in found.items()}
+        targets = ((subspace.original(x), value) for (x, _), value in found.items() if value)
+        return {
+            x: plain(value * subspace.length(state) / subspace.length(x)) for x, value in targets
+        }
+
+    return column
+
+
+def _compare(
+    comparisons: list[tuple[str, int, Columns, Columns]], state: State, method: str, report: Report
+) -> bool:
+    """Returns whether the state is free of poles."""
+    is_regular = True
+    for name, orders, right, given in comparisons:
+        for n in range(min(orders, report.highest_open_order + 1)):
+            difference = combined([(right(n, state), 1), (given(n, state), -1)])
+            if _has_pole(difference):
+                is_regular = False
+                break
+            if any(difference.values()):
+                quanta = ",".join(map(str, state))
+                report.fail(n, f"{name} is not that of the {method} method on the state |{quanta}⟩")
+                break
+    return is_regular
+
+
+def _has_pole(column: Column) -> bool:
+    return any(value is POLE for value in column.values())
+
+
+def _large_states(space: Space, random: Random) -> list[State]:
+    ranges = [range(mode.size) if mode.size else _LARGE_QUANTA for mode in space]
+    return [tuple(map(random.choice, ranges)) for _ in range(_LARGE_STATES)]
+
+
+def _low_states(space: Space, ladders: Space, quanta: int, random: Random) -> Iterator[State]:
+    """The finite modes come in a random order, so that a budget leaves a fair sample."""
+    finite = list(choices(*(range(mode.size or 1) for mode in space)))
+    random.shuffle(finite)
+    places = [k for k, mode in enumerate(space) if not mode.size]
+    for own in ladders.states_up_to(quanta):
+        added = dict(zip(places, own, strict=True))
+        yield from (tuple(added.get(k, n) for k, n in enumerate(state)) for state in finite)
