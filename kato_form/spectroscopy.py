@@ -85,6 +85,10 @@ def _obstacle(result: Result) -> str:
     terms = [term for operator in result.hamiltonian.truncated(2) for term in operator.coefficients]
     if result.order < 2:
         return "a result of order 2 or more"
+    if result.system and result.system.subspace:
+        return "all the states, not a subspace"
+    if any(x.number_operators for h in result.hamiltonian for x in h.coefficients.values()):
+        return "energies that are polynomials in the quantum numbers, with none in a denominator"
     if any(mode.size for mode in space):
         return "oscillators alone, not a matrix or a mode with few states"
     if not result.mechanics.has_states:

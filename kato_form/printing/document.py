@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from kato_form.modes.mode import Letter
 from kato_form.printing.latex import GREEK, LatexStyle, ascii_name, lines, series_latex
 from kato_form.printing.layout import Notation, basis_for
-from kato_form.printing.legends import definitions, legend
+from kato_form.printing.legends import legend
 from kato_form.printing.sections import Contents, Section, one_line
 from kato_form.results.result import Result
 
@@ -63,7 +63,7 @@ def _definitions(contents: Contents) -> Iterator[str]:
         formulas.append(f"${style.letter(letter).text}$")
         return f"@{len(formulas) - 1}@"
 
-    for sentence in definitions(space, marked):
+    for sentence in contents.notation(marked):
         yield re.sub(r"@(\d+)@", lambda mark: formulas[int(mark[1])], _escaped(sentence))
 
 

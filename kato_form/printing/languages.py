@@ -7,6 +7,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from flint import fmpz
 
@@ -14,10 +15,10 @@ from kato_form.modes.mode import Letter
 from kato_form.operators import AnyOperator, BosonOperator, Scalar, Series
 from kato_form.printing.latex import ascii_name
 from kato_form.printing.layout import Notation
-from kato_form.printing.legends import definitions
+from kato_form.printing.legends import number_letters
 from kato_form.printing.sections import Contents, Section, one_line, series_contents
 from kato_form.printing.sympy_objects import amplitude_names, module_of
-from kato_form.scalars.spelling import HALF, Call, Power, Product, signed_sum
+from kato_form.scalars.spelling import HALF, Call, Power, Product, SharedSum, signed_sum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
 
@@ -53,6 +54,9 @@ class _Language(ABC):
         ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
         self.parameters = {name: self.fresh(name) for name in ordered}
         self.names = {"I": self.constants[0], "pi": self.constants[1], **self.parameters}
+        counts = number_letters(space) if contents.counted else {}
+        self.counts = {name: self.fresh(f"N{name}", "op") for name in counts}
+        self._gaps: dict[str, str] = {}
 
     def legal(self, name: str, prefix: str = "par") -> str:
         letters = re.sub(r"[^A-Za-z0-9]", "", "".join(map(ascii_name, name)))
@@ -68,7 +72,7 @@ class _Language(ABC):
     def comments(self) -> Iterator[str]:
         yield "Written by kato-form."
         yield from (f"{label}: {text}" for label, text in self.contents.header)
-        yield from definitions(self.contents.sample.space, self.letter, of_each=True)
+        yield from self.contents.notation(self.letter, of_each=True)
         for name, shown in self.parameters.items():
             if shown != name:
                 yield f"{shown} is the parameter {name}."
@@ -78,6 +82,14 @@ class _Language(ABC):
     def scalar(self, terms: list[Product]) -> str:
         return signed_sum("-" * term.negative + self.quotient(term) for term in terms)
 
+    def inner(self, terms: list[Product]) -> str:
+        """A sum inside a product. Thousands of quotients share a few gaps."""
+        if not isinstance(terms, SharedSum):
+            return self.scalar(terms)
+        if terms.text not in self._gaps:
+            self._gaps[terms.text] = self.scalar(terms)
+        return self._gaps[terms.text]
+
     def quotient(self, term: Product) -> str:
         return "/".join(["*".join(map(self.power, term.above)), *map(self.power, term.below)])
 
@@ -86,9 +98,9 @@ class _Language(ABC):
         if isinstance(base, Call):
             text = self.call(base.function, self.scalar(base.argument))
         elif isinstance(base, Variable):
-            text = self.names[base.name]
+            text = (self.counts if base.kind == "quanta" else self.names)[base.name]
         else:
-            text = self.scalar(base) if isinstance(base, list) else self.integer(str(base))
+            text = self.inner(base) if isinstance(base, list) else self.integer(str(base))
         if exponent.denominator != 1:
             return self.root(text, Fraction(exponent))
         return self.raised(f"({text})" if isinstance(base, list) else text, int(exponent))
@@ -119,12 +131,17 @@ class _Language(ABC):
         return (self.term(*word) for word in self.notation.words(operator))
 
     def letter(self, letter: Letter) -> str:
+        if letter.shape == "number":
+            return self.counts[letter.argument]
         code = self.codes[letter.key]
         return self.entry.format(code, *letter.entry) if letter.entry else code
 
     def term(self, hbar: Fraction, value: Scalar, letters: list[Letter]) -> str:
         powers = (self.raised(self.letter(letter), letter.power) for letter in letters)
         operators = ("*" if self.commutes else self.product).join(powers)
+        if value.number_operators and operators:
+            scale = f"{self.hbar(hbar)}*" if hbar else ""
+            return f"{scale}({self.scalar(tree(value))}){self.product}{operators}"
         factors = [self.factor(value), self.hbar(hbar) if hbar else "", operators]
         return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
 
@@ -182,6 +199,8 @@ class _SymPy(_Language):
                 elif letter.shape == "dagger":
                     value = f"Dagger({self.letter(letters[1])})"
                 yield f"{self.codes[letter.key]} = {value}"
+        for name, code in self.counts.items():
+            yield f"{code} = {'*'.join(map(self.letter, space.alphabets[space.names.index(name)]))}"
 
     def sum(self, operator: AnyOperator) -> str:
         return "    Add(\n" + "".join(f"        {x},\n" for x in self.terms(operator)) + "    ),"
@@ -222,14 +241,22 @@ class _Form(_Language):
     constants = ("i_", "pi_")
     reserved = (*_FUNCTIONS, "sqrt", "pow", "den", "ketbra", "sqrthbar", "H", "G")
 
+    @cached_property
+    def inverse(self) -> str:
+        """As `den`, but it does not commute."""
+        return self.fresh("inv")
+
     def quotient(self, term: Product) -> str:
         text = "*".join(map(self.power, term.above))
         for base, exponent in term.below:
-            if not isinstance(base, list | Call):
+            if self.counts and _holds_quanta(base):
+                inner = self.inner(base) if isinstance(base, list) else self.power(Power(base))
+                text += "*" + self.raised(f"{self.inverse}({inner})", int(exponent))
+            elif not isinstance(base, list | Call):
                 text += "/" + self.power(Power(base, exponent))
             else:
                 inner = (
-                    self.scalar(base)
+                    self.inner(base)
                     if isinstance(base, list)
                     else self.call(base.function, self.scalar(base.argument))
                 )
@@ -335,6 +362,9 @@ def form_program(contents: Contents) -> str:
     lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
     letters = sorted(language.letters, key=lambda letter: letter.shape != "dagger")
     operators = [language.codes[letter.key] for letter in letters] or ["ketbra"]
+    if language.counts:
+        lines.append(f"* {language.inverse}(x) is 1/x for an x with number operators.")
+        operators += [*language.counts.values(), language.inverse]
     lines.append(f"{'Symbols' if language.commutes else 'Functions'} {', '.join(operators)};")
     for section in contents.sections:
         name = section.name
@@ -355,9 +385,15 @@ def form_program(contents: Contents) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _holds_quanta(base: object) -> bool:
+    if isinstance(base, list):
+        return any(_holds_quanta(power.base) for term in base for power in term.above)
+    return isinstance(base, Variable) and base.kind == "quanta"
+
+
 def _plain(comment: str) -> str:
     """ASCII that stays a comment: FORM's go on after a backslash, and Mathematica's nest."""
-    text = "".join(map(ascii_name, one_line(comment)))
+    text = "".join(map(ascii_name, one_line(comment).replace("…", "...").replace("−", "-")))
     return text.replace("\\", "/").replace("(*", "( *").replace("*)", "* )")
 
 

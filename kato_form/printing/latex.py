@@ -14,10 +14,11 @@ from kato_form.modes.mode import Basis, Letter
 from kato_form.modes.space import Space
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Notation, shows_alpha
-from kato_form.scalars.scalar import Scalar
-from kato_form.scalars.spelling import Call, Power, Product
-from kato_form.scalars.syntax import leads_with_minus, tree
+from kato_form.printing.fractions import count_quotients
+from kato_form.printing.layout import Coefficient, Notation, is_negative, negated, shows_alpha
+from kato_form.printing.legends import number_letters
+from kato_form.scalars.spelling import Call, Power, Product, SharedSum
+from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
 
 # Widths are upper estimates, in points of a 10 pt document.
@@ -53,6 +54,8 @@ class LatexStyle:
         self, space: Space, notation: Notation, parameters: Iterable[str], shows_alpha: bool = True
     ) -> None:
         self.notation, self.shows_alpha = notation, shows_alpha
+        self._counts = number_letters(space)
+        self._gaps: dict[str, list[Piece]] = {}
         names = {name: _symbol(name) for name in parameters}
         # Such as w1 and w_1, which must not look alike.
         seen: Counter[str] = Counter([r"\pi", *[r"\alpha"] * shows_alpha])
@@ -90,17 +93,20 @@ class LatexStyle:
             if len(terms) == 1 or not scale:
                 yield [p for value, word in terms for p in self._term(value, word, scale)]
                 continue
-            negative = all(leads_with_minus(value) for value, _ in terms)
-            inner = [p for v, word in terms for p in self._term(-v if negative else v, word, [])]
+            negative = all(is_negative(value) for value, _ in terms)
+            inner = [
+                p for v, word in terms for p in self._term(negated(v) if negative else v, word, [])
+            ]
             inner = _unsigned(inner)
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
 
-    def _term(self, value: Scalar, word: list[Letter], scale: list[Piece]) -> list[Piece]:
-        terms, factors = tree(value), [*scale, *map(self.letter, word)]
+    def _term(self, value: Coefficient, word: list[Letter], scale: list[Piece]) -> list[Piece]:
+        terms = [value] if isinstance(value, Product) else tree(value)
+        factors = [*scale, *map(self.letter, word)]
         if len(terms) > 1:
             pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
-        elif factors and value in (1, -1):
-            pieces = [_PLUS if value == 1 else _MINUS]
+        elif factors and terms[0].above == [Power(1)] and not terms[0].below:
+            pieces = [_MINUS if terms[0].negative else _PLUS]
         else:
             pieces = self._product(terms[0])
         return _merged([*pieces, *factors])
@@ -128,6 +134,10 @@ class LatexStyle:
         return _raised(Piece(text, width + extra), Fraction(power))
 
     def _sum(self, terms: list[Product]) -> list[Piece]:
+        if isinstance(terms, SharedSum):
+            if terms.text not in self._gaps:
+                self._gaps[terms.text] = self._sum(list(terms))
+            return self._gaps[terms.text]
         return _unsigned([piece for term in terms for piece in self._product(term)])
 
     def _product(self, term: Product) -> list[Piece]:
@@ -155,7 +165,9 @@ class LatexStyle:
 
     def _power(self, power: Power) -> list[Piece]:
         base, exponent = power
-        if isinstance(base, Variable):
+        if isinstance(base, Variable) and (base.kind == "quanta" or base.argument):
+            pieces = [self.letter(base.argument or self._counts[base.name])]
+        elif isinstance(base, Variable):
             pieces = [self._name(base.name)]
             if "'" in pieces[0].text and exponent != 1:
                 pieces = [Piece(f"{{{pieces[0].text}}}", pieces[0].width)]
@@ -195,8 +207,8 @@ def lines(rows: Iterable[list[Piece]]) -> Iterator[str]:
 
 def operator_latex(operator: AnyOperator) -> str:
     """For a notebook. An operator too long to draw is only described."""
-    if len(operator) > _NOTEBOOK_TERMS:
-        return rf"\text{{an operator with {len(operator)} terms}}"
+    if (count := count_quotients(operator)) > _NOTEBOOK_TERMS:
+        return rf"\text{{an operator with {count} terms}}"
     style = LatexStyle(operator.space, Notation.of([operator]), operator.parameters, False)
     rows = list(style.rows(operator))
     return _aligned("", rows or [[Piece("0", 5)]])
@@ -204,7 +216,8 @@ def operator_latex(operator: AnyOperator) -> str:
 
 def series_latex(series: Series, name: str = "", basis: Basis = "ladder") -> str:
     """For a notebook: as many orders as it can draw quickly."""
-    shown = list(series)[: sum(n <= _NOTEBOOK_TERMS for n in accumulate(map(len, series)))]
+    counts = accumulate(map(count_quotients, series))
+    shown = list(series)[: sum(n <= _NOTEBOOK_TERMS for n in counts)]
     space = series[0].space if len(series) else Space()
     style = LatexStyle(space, Notation.of(series, basis), series.parameters, shows_alpha(series))
     return _aligned(name, list(style.series_rows(shown)))

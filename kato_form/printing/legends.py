@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import groupby
 
 from kato_form.modes.mode import Basis, Letter
@@ -25,6 +25,36 @@ def definitions(space: Space, spell: Spelling, *, of_each: bool = False) -> Iter
         if mode.name and (of_each or mode.kind not in seen):
             seen.add(mode.kind)
             yield f"For {mode.name} ({mode.kind}), {mode.definition.format(*map(spell, letters))}."
+
+
+def number_letters(space: Space) -> dict[str, Letter]:
+    """The N of each boson, by the name that it has in coefficients."""
+    return {
+        name: Letter("number", "N", "", argument=name, place=k)
+        for k, name in enumerate(space.names)
+        if not space[k].size
+    }
+
+
+def quotient_rules(space: Space, counted: Collection[str], spell: Spelling) -> Iterator[str]:
+    """How to read coefficients that hold the number operators of the `counted` modes."""
+    if not counted:
+        return
+    equations = [
+        f"{spell(x)} = {' '.join(map(spell, space.alphabets[x.place]))}"
+        for x in number_letters(space).values()
+    ]
+    more = " and so on" * bool(equations[_MOST_EXAMPLES:])
+    yield (
+        f"{', '.join(equations[:_MOST_EXAMPLES])}{more}. Coefficients stand to the left of the "
+        "ladder operators, and do not commute with them."
+    )
+    yield (
+        "A quotient is absent on states where its ladder factors vanish, even if its denominator "
+        "vanishes too."
+        + " Add the terms that share a denominator first."
+        * any(mode.size for mode in space)
+    )
 
 
 def legend(space: Space, basis: Basis, spell: Spelling, formula: str, hbar: str) -> str:

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from kato_form.operators import AnyOperator, Scalar, Series
-from kato_form.printing.layout import Notation, basis_for, shows_alpha
-from kato_form.printing.legends import definitions, legend
+from kato_form.printing.fractions import count_quotients, counted_modes
+from kato_form.printing.layout import Notation, basis_for, is_one_state, shows_alpha
+from kato_form.printing.legends import legend
 from kato_form.printing.sections import Contents, Section, one_line, result_contents
 from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised
 from kato_form.results.result import Result
@@ -20,6 +21,8 @@ from kato_form.spectroscopy import anharmonic_constants, has_spectrum
 _HIGHEST_SHOWN = 4
 _MOST_TERMS = 120
 _MOST_CHARACTERS = 4000
+# So many cannot fit, and are not spelled to find that out.
+_MOST_QUOTIENTS = 2000
 _COLUMNS = 7
 _TITLES = {
     "hamiltonian": "Effective Hamiltonian",
@@ -50,7 +53,7 @@ def contents_text(contents: Contents) -> str:
 
 def _header(contents: Contents) -> list[str]:
     spell = TextStyle(Notation(), contents.parameters).spelled
-    rows = contents.header + [("Notation", x) for x in definitions(contents.sample.space, spell)]
+    rows = contents.header + [("Notation", x) for x in contents.notation(spell)]
     margin = max(len(label) for label, _ in rows) + 2
     return [
         textwrap.fill(
@@ -84,6 +87,7 @@ def _orders_shown(series: Series, style: TextStyle) -> int:
         if operator and (
             order > _HIGHEST_SHOWN
             or len(operator) > _MOST_TERMS
+            or count_quotients(operator) > _MOST_QUOTIENTS
             or sum(len(p) for row in style.pieces(operator) for p in row) > _MOST_CHARACTERS
         ):
             return order
@@ -122,6 +126,8 @@ def _section(
 
 
 def _legend(style: TextStyle, contents: Contents) -> str:
+    if is_one_state(contents.sample.space):
+        return ""
     if contents.has_names:
         return legend(contents.sample.space, style.notation.basis, style.spelled, "{}", "ħ")
     a, number, action = map(style.letter, "aNJ")
@@ -140,6 +146,10 @@ def _summary(operator: AnyOperator, style: TextStyle) -> str:
         return "0"
     terms = style.notation._replace(basis="ladder").terms(operator)
     facts = [f"{len(terms)} term{'s' * (len(terms) > 1)}"]
+    counted = [f"N({name})" for name in sorted(counted_modes(operator))]
+    if any(value.is_apart for value in operator.coefficients.values()):
+        count = count_quotients(operator)
+        facts.append(f"{count} quotient{'s' * (count > 1)}")
     if style.notation.basis != "entries":
         powers = sorted({Fraction(term.half_hbar, 2) for term in operator.coefficients})
         if any(powers):
@@ -147,8 +157,8 @@ def _summary(operator: AnyOperator, style: TextStyle) -> str:
             facts.append(" to ".join(ends))
         if not any(mode.size for mode in operator.space):
             facts.append(f"degree {operator.degree}")
-    if parameters := operator.parameters:
-        facts.append(f"depends on {', '.join(sorted(parameters))}")
+    if names := sorted(operator.parameters) + counted:
+        facts.append(f"depends on {', '.join(names)}")
     else:
         term = max(terms, key=lambda term: _size(terms[term]))
         largest = terms[term] * operator.space.letters(term, "ladder")[0]

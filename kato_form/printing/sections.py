@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
-from kato_form.input.reading import meaning_of_alpha
+from kato_form.input.reading import meaning_of_alpha, reduced_modes
 from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import AnyOperator, MatrixOperator, Series
-from kato_form.printing.legends import listed_modes
+from kato_form.printing.fractions import counted_modes
+from kato_form.printing.legends import Spelling, definitions, listed_modes, quotient_rules
 from kato_form.results.result import Result
 
 
@@ -44,6 +46,15 @@ class Contents:
     @property
     def has_names(self) -> bool:
         return bool(self.sample.space[0].name)
+
+    @cached_property
+    def counted(self) -> frozenset[str]:
+        """The bosons whose number operators stand in coefficients."""
+        return frozenset().union(*(counted_modes(h) for x in self.sections for h in x.series))
+
+    def notation(self, spell: Spelling, *, of_each: bool = False) -> Iterator[str]:
+        yield from definitions(self.sample.space, spell, of_each=of_each)
+        yield from quotient_rules(self.sample.space, self.counted, spell)
 
 
 def result_contents(result: Result) -> Contents:
@@ -91,8 +102,13 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
             yield "Resonances", "; ".join(map(system.partition.written, system.resonances))
         if system.blocks:
             yield "Blocks", ", ".join(map(str, system.blocks))
+        if system.subspace:
+            yield "Subspace", "; ".join(system.subspace.conditions)
+            yield from (("States", line) for line in reduced_modes(system.subspace))
     yield from _modes(result.hamiltonian)
     yield "Method", f"{result.method}, through order {result.order}"
+    if result.method == "schrieffer-wolff" and result.generator is not None:
+        yield "Generator", f"the exponent, U = exp(i {'alpha ' * result.hamiltonian.shows_alpha}G)"
     if result.algorithm:
         yield "Algorithm", result.algorithm
     if system and not result.hamiltonian.shows_alpha:

@@ -73,9 +73,21 @@ def _converted(
         made = getattr(import_module(module_of(name)), name)(*labels)
         return Dagger(made) if letter.shape == "dagger" else made
 
+    def coefficient(value: Scalar) -> Any:
+        """With a†a for N, so that it does not commute with the operators that follow."""
+        if not value.number_operators:
+            return value.to_sympy()
+        # No parameter can have such a name.
+        marks = {name: Scalar.parameter(f"N({name})") for name in value.number_operators}
+        counts = {
+            mark.to_sympy(): sympy.Mul(*map(factor, space.alphabets[space.names.index(name)]))
+            for name, mark in marks.items()
+        }
+        return value.at_quanta(marks).to_sympy().xreplace(counts)
+
     def product(hbar: Fraction, value: Scalar, word: list[Letter]) -> Any:
         scale = sympy.Symbol("hbar") ** sympy.Rational(hbar)
-        return sympy.Mul(value.to_sympy(), scale, *(factor(x) ** x.power for x in word))
+        return sympy.Mul(coefficient(value), scale, *(factor(x) ** x.power for x in word))
 
     def array(matrix: AnyOperator) -> Any:
         entries = {tuple(key): value.to_sympy() for key, value in matrix.terms.items()}

@@ -9,10 +9,17 @@ from fractions import Fraction
 from kato_form.modes.mode import Letter
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Group, Notation, shows_alpha
+from kato_form.printing.layout import (
+    Coefficient,
+    Group,
+    Notation,
+    is_negative,
+    negated,
+    shows_alpha,
+)
 from kato_form.scalars.evaluation import to_ball
 from kato_form.scalars.scalar import Scalar
-from kato_form.scalars.syntax import leads_with_minus
+from kato_form.scalars.spelling import Product, sum_text
 
 WIDTH = 100
 # With `decimals`, an exact number longer than this is shown rounded.
@@ -48,12 +55,13 @@ class TextStyle:
         in_words = f"+ terms of order {first + orders} and higher"
         yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
 
-    def rounds(self, value: Scalar) -> bool:
-        return self.decimals and not value.parameters and len(str(value)) > LONGEST_EXACT
+    def rounds(self, value: Coefficient) -> bool:
+        is_number = self.decimals and isinstance(value, Scalar) and not value.parameters
+        return is_number and len(str(value)) > LONGEST_EXACT
 
     def pieces(self, operator: AnyOperator, order: int = 0) -> Iterator[list[str]]:
         """For each power of ħ, the signed pieces of α**order times the operator."""
-        for group in self.notation.groups(operator):
+        for group in self.notation.groups(operator, self.spelled):
             scale = [raised("α", order * self.shows_alpha), raised("ħ", group.hbar)]
             if len(group.terms) == 1:
                 yield [self._term(*group.terms[0], scale)]
@@ -63,14 +71,21 @@ class TextStyle:
                 yield [self._term(value, word) for value, word in group.terms]
 
     def _bracketed(self, group: Group, scale: list[str]) -> list[str]:
-        negative = all(leads_with_minus(value) for value, _ in group.terms)
-        inner = [self._term(-value if negative else value, word) for value, word in group.terms]
+        negative = all(is_negative(value) for value, _ in group.terms)
+        inner = [
+            self._term(negated(value) if negative else value, word) for value, word in group.terms
+        ]
         inner[0] = _joined("-" if negative else "+", *scale, f"({_leading(inner[0])}")
         inner[-1] += ")"
         return inner
 
-    def _term(self, value: Scalar, word: list[Letter], scale: list[str] | None = None) -> str:
-        sign, size = ("-", -value) if leads_with_minus(value) else ("+", value)
+    def _term(self, value: Coefficient, word: list[Letter], scale: list[str] | None = None) -> str:
+        sign = "-" if is_negative(value) else "+"
+        if isinstance(value, Product):
+            quotient = sum_text([value._replace(negative=False)])
+            shown = "" if quotient == "1" and word else quotient
+            return _joined(sign, *(scale or ()), shown, *map(self.spelled, word))
+        size = -value if sign == "-" else value
         factors = _joined(*(scale or ()), *map(self.spelled, word))
         number = decimal(size) if self.rounds(value) else str(size)
         if _is_sum(number):

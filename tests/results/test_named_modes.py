@@ -5,166 +5,26 @@ import random
 import re
 import shutil
 import subprocess
-from functools import reduce
-from math import prod
 
 import numpy as np
 import pytest
 import sympy
-from sympy.physics.quantum import Dagger
+from read_back import LEVELS, evaluated, matrices, read_back, run_form
 from sympy.physics.quantum import Operator as Named
-from sympy.physics.quantum.boson import BosonOp
-from sympy.physics.quantum.fermion import FermionOp
-from sympy.physics.quantum.pauli import SigmaMinus, SigmaPlus, SigmaX, SigmaY, SigmaZ
 
 from kato_form import block_diagonalize
 from kato_form.errors import InputError
-from kato_form.form.discovery import find_form
-from kato_form.form.settings import Settings
 from kato_form.input.loading import build_system
 from kato_form.modes.kinds import mode_of
 from kato_form.modes.space import Space, Term
 from kato_form.operators import I, Operator, Scalar, Series
 from kato_form.printing.coefficients import written
-from kato_form.printing.exports import FORMATS, export_series
+from kato_form.printing.exports import export_series
 from kato_form.results.result import Result
 
 MODES = {"c1": "fermion", "b": "boson", "c2": "fermion", "s1": "qubit", "c3": "fermion"}
 MODES |= {"c4": "fermion", "s2": "qubit", "j": "spin 1", "atom": "3 levels"}
-PAULI = {
-    "x": (SigmaX, [[0, 1], [1, 0]]),
-    "y": (SigmaY, [[0, 1j], [-1j, 0]]),
-    "z": (SigmaZ, [[-1, 0], [0, 1]]),
-    "p": (SigmaPlus, [[0, 0], [1, 0]]),
-    "m": (SigmaMinus, [[0, 1], [0, 0]]),
-}
-LEVELS = 3
 FREE = "N(c1) + N(c2) + N(c3) + N(c4) + N(b) + sz1 + sz2 + jz + atom[1,1] + 3*atom[2,2]"
-
-
-class Matrix:
-    """`*` is the matrix product, and a number is a multiple of the identity."""
-
-    def __init__(self, array):
-        self.array = np.asarray(array)
-
-    def __mul__(self, x):
-        return Matrix(self.array @ x.array if isinstance(x, Matrix) else self.array * x)
-
-    def __add__(self, x):
-        return Matrix(self.array + (self**0 * x if np.isscalar(x) else x).array)
-
-    __rmul__, __radd__ = __mul__, __add__
-
-    def __neg__(self):
-        return self * -1
-
-    def __pos__(self):
-        return self
-
-    def __sub__(self, x):
-        return self + -x
-
-    def __rsub__(self, x):
-        return -self + x
-
-    def __truediv__(self, x):
-        return self * (1 / x)
-
-    def __pow__(self, n):
-        return Matrix(np.linalg.matrix_power(self.array, n))
-
-
-def matrices(modes):
-    """By their names in a program, and by SymPy's objects."""
-    sizes = [2 if kind in ("fermion", "qubit") else LEVELS for kind in modes.values()]
-    named, objects = {}, {}
-
-    def add(name, own, made):
-        parts = [np.eye(size) for size in sizes]
-        for before, other in enumerate(list(modes.values())[:k]):
-            if kind == other == "fermion":
-                parts[before] = np.diag([1, -1])
-        parts[k] = np.array(own)
-        named[name] = objects[made] = Matrix(reduce(np.kron, parts))
-
-    for k, (name, kind) in enumerate(modes.items()):
-        if kind in ("boson", "fermion"):
-            lower = np.diag(np.sqrt(range(1, sizes[k])), 1)
-            made = (BosonOp if kind == "boson" else FermionOp)(name)
-            add(name, lower, made)
-            add(dagger := f"{name[0]}d{name[1:]}", lower.T, Dagger(made))
-            named[f"N{name}"] = named[dagger] * named[name]
-        elif kind == "qubit":
-            for axis, (made, own) in PAULI.items():
-                add(f"s{axis}{name[1:]}", own, made(int(name[1:])))
-        elif kind == "spin 1":
-            up = np.diag([2**0.5] * 2, -1)
-            for axis, own in zip("pzm", (up, np.diag([-1, 0, 1]), up.T), strict=True):
-                add(name + axis, own, Named(name + axis))
-        else:
-            for m, n in np.ndindex(3, 3):
-                add(f"atom{m}{n}", np.outer(*np.eye(3)[[m, n]]), Named(f"atom[{m},{n}]"))
-    return named, objects
-
-
-def from_sympy(x, objects):
-    if x in objects:
-        return objects[x]
-    if x.is_commutative:
-        return complex(x.subs("alpha", 1))
-    if x.is_Pow:
-        return from_sympy(x.base, objects) ** int(x.exp)
-    return (sum if x.is_Add else prod)(from_sympy(part, objects) for part in x.args)
-
-
-def evaluated(text, named, *rules):
-    for rule in (*rules, (r"atom[\[(](\d),(\d)[\])]", r"atom\1\2"), (r"\^", "**")):
-        text = re.sub(*rule, text)
-    text = re.sub(r"(?<=[\w)])\s+(?=[\w(])", "*", text)
-    return eval(f"({text})", {**named, "alpha": 1, "I": 1j, "i_": 1j})
-
-
-def read_back(series, modes, folder):
-    named, objects = matrices(modes)
-    out = {format: export_series("X", series, format) for format in FORMATS}
-    yield from_sympy(series.to_sympy(), objects)
-    exec(out["sympy"], names := {})
-    yield from_sympy(names["series"], objects)
-    yield evaluated(out["mathematica"].split("series =")[1], named, (r" \*\* ", "*"), (";", ""))
-    printed = re.search(r"(?s)\bX =(.*?);", run_form(folder, out["form"]))[1]
-    yield evaluated(re.sub(r"\s", "", printed), named)
-    for text in (out["text"].split("X =")[1], repr(series)):
-        yield evaluated(
-            text,
-            named,
-            (r"\+ O\(.*", ""),
-            ("α", "alpha"),
-            (r"([a-z])(\d?)†", r"\1d\2"),
-            (r"N\((\w+)\)", r"N\1"),
-            ("[²³]", lambda power: f"^{int(power[0] == '³') + 2}"),
-        )
-    yield evaluated(
-        re.search(r"(?s)\\hat O&=(.*)\+ O\(", out["latex"])[1],
-        named,
-        (r"\\\\|&|\\q?quad|\\Big[lr]|\\,", " "),
-        (r"\|(\d)\\rangle\\langle (\d)\|_{\\mathit{atom}}", r"atom\1\2"),
-        (r"\\hat{\\sigma}", r"\\hat s"),
-        (r"\\hat N_{(\w)(?:_{(\d)})?}", r"N\1\2"),
-        (r"_{([-+xyz]?),?(\d?)}", lambda x: {"+": "p", "-": "m"}.get(x[1], x[1]) + x[2]),
-        (r"([a-z])(\d?)\^{\\dagger ?(\d?)}", lambda x: f"{x[1]}d{x[2]}^{x[3] or 1}"),
-        (r"\\mathrm{i}", "I"),
-        (r"\\frac{(.*?)}{(.*?)}", r"((\1)/(\2))"),
-        (r"\\hat |[\\{}]", ""),
-    )
-
-
-def run_form(folder, program):
-    (folder / "check.frm").write_text("#-\n" + program)
-    command = [find_form(Settings()), "check.frm"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60)
-    assert done.returncode == 0 and "-->" not in done.stdout, done.stdout[-2000:]
-    return done.stdout
 
 
 def random_series(modes, seed, *, diagonal=False):
