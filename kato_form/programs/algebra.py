@@ -51,6 +51,8 @@ class Algebra(ABC):
     # The fewest orders in which a term on the diagonal can leave it and come back.
     pole_spacing = 1
     suits_z_table = False  # Whether the H_k are so few and small that a Z-table beats the flow.
+    # Whether Bloch's recursion beats both: for the Hamiltonian alone, and with transforms.
+    suits_bloch = (False, False)
 
     def __init__(
         self,

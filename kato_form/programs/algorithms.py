@@ -39,7 +39,12 @@ TABLE = (
         prepare=lambda algebra: algebra.potential(),
         needs="one mode, and a perturbation in q alone",
     ),
-    Algorithm("bloch", takes_detuned=True, on_states=True),
+    Algorithm(
+        "bloch",
+        takes_detuned=True,
+        on_states=True,
+        ranks=lambda algebra: (4 * algebra.suits_bloch[0], 4 * algebra.suits_bloch[1]),
+    ),
     Algorithm("van-vleck", method="van-vleck", takes_detuned=True),
     Algorithm("magnus", method="magnus", takes_detuned=True),
     Algorithm("bloch", method="schrieffer-wolff", takes_detuned=True, on_states=True),

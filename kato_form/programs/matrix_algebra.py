@@ -17,6 +17,12 @@ class MatrixAlgebra(Algebra):
 
     def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
         super().__init__(system, operands, [e - system.energies[0] for e in system.energies])
+        has_symbols = len(system.hamiltonian[0].parameters) > 1
+        is_rational = not any(powers for gap in self.gaps for powers in gap)
+        has_blocks = (
+            len(set(map(system.partition.label, system.space.states_up_to(0)))) < system.size
+        )
+        self.suits_bloch = (has_symbols or (is_rational and not has_blocks), has_symbols)
 
     def terms(self, operator: AnyOperator) -> Terms:
         return {
