@@ -53,6 +53,10 @@ class CoefficientReader:
         return quotient_sum([(whole, ()), *divided]) if divided else whole
 
     def _read_numerator(self, minus: bool, text: str) -> Scalar:
+        number, star, rest = text.partition("*")
+        if star and number.isdigit() and rest[0] != "*":
+            # Many numerators differ in this number alone.
+            return self._numerator(False, rest) * Scalar(-fmpz(number) if minus else fmpz(number))
         return self._polynomial([(minus, text)])
 
     def _polynomial(self, terms: list[tuple[bool, str]]) -> Scalar:

@@ -53,6 +53,9 @@ class _Language(ABC):
         ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
         self.parameters = {name: self.fresh(name) for name in ordered}
         self.names = {"I": self.constants[0], "pi": self.constants[1], **self.parameters}
+        values = (v for x in contents.sections for h in x.series for v in h.coefficients.values())
+        counted = sorted({name for value in values for name in value.number_operators})
+        self.quanta = {name: self.fresh(f"N_{name}", "op") for name in counted}
 
     def legal(self, name: str, prefix: str = "par") -> str:
         letters = re.sub(r"[^A-Za-z0-9]", "", "".join(map(ascii_name, name)))
@@ -69,6 +72,8 @@ class _Language(ABC):
         yield "Written by kato-form."
         yield from (f"{label}: {text}" for label, text in self.contents.header)
         yield from definitions(self.contents.sample.space, self.letter, of_each=True)
+        for name, shown in self.quanta.items():
+            yield f"{shown} is the number operator of {name}."
         for name, shown in self.parameters.items():
             if shown != name:
                 yield f"{shown} is the parameter {name}."
@@ -86,7 +91,7 @@ class _Language(ABC):
         if isinstance(base, Call):
             text = self.call(base.function, self.scalar(base.argument))
         elif isinstance(base, Variable):
-            text = self.names[base.name]
+            text = (self.quanta if base.kind == "quanta" else self.names)[base.name]
         else:
             text = self.scalar(base) if isinstance(base, list) else self.integer(str(base))
         if exponent.denominator != 1:
@@ -261,6 +266,7 @@ def sympy_source(contents: Contents) -> str:
         lines += [f"from {module_of(name)} import {name}" for name in classes]
     own = ["alpha"] * contents.shows_alpha + ["hbar"] * language.has_hbar
     symbols = {name: name for name in own} | language.parameters
+    symbols |= {f"N_{name}": shown for name, shown in language.quanta.items()}
     lines.append("")
     for name, shown in symbols.items():
         assumption = ", complex=True" * (name in contents.complex_parameters)
@@ -296,6 +302,7 @@ def sympy_expression(coefficients: Sequence[Scalar], shows_alpha: bool) -> str:
     for name in series.parameters:
         assumption = ", complex=True" * (name in series.complex_parameters)
         language.names[name] = f"Symbol({name!a}{assumption})"
+    language.quanta = {name: f"Symbol({'N_' + name!a})" for name in language.quanta}
     counter = "*Symbol('alpha')**{}" * shows_alpha
     return signed_sum(
         language.factor(c) + counter.format(k) for k, c in enumerate(coefficients) if c
@@ -330,7 +337,7 @@ def form_program(contents: Contents) -> str:
     )
     lines.append(f"* den(x) is 1/x, {roots}.")
     symbols = ["alpha"] * contents.shows_alpha + ["hbar", "sqrthbar"] * language.has_hbar
-    if symbols := symbols + list(language.parameters.values()):
+    if symbols := [*symbols, *language.parameters.values(), *language.quanta.values()]:
         lines.append(f"Symbols {', '.join(symbols)};")
     lines.append(f"CFunctions den, sqrt, pow, {', '.join(language.functions)};")
     letters = sorted(language.letters, key=lambda letter: letter.shape != "dagger")

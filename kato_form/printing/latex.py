@@ -155,7 +155,9 @@ class LatexStyle:
 
     def _power(self, power: Power) -> list[Piece]:
         base, exponent = power
-        if isinstance(base, Variable):
+        if isinstance(base, Variable) and base.kind == "quanta":
+            pieces = [Piece(rf"\hat N_{{{_symbol(base.name)}}}", 9 + _room(base.name))]
+        elif isinstance(base, Variable):
             pieces = [self._name(base.name)]
             if "'" in pieces[0].text and exponent != 1:
                 pieces = [Piece(f"{{{pieces[0].text}}}", pieces[0].width)]

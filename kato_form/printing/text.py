@@ -49,7 +49,9 @@ class TextStyle:
         yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
 
     def rounds(self, value: Scalar) -> bool:
-        return self.decimals and not value.parameters and len(str(value)) > LONGEST_EXACT
+        if not self.decimals or value.parameters or value.number_operators:
+            return False
+        return len(str(value)) > LONGEST_EXACT
 
     def pieces(self, operator: AnyOperator, order: int = 0) -> Iterator[list[str]]:
         """For each power of ħ, the signed pieces of α**order times the operator."""

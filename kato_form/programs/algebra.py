@@ -127,7 +127,7 @@ class Algebra(ABC):
             "inverse_unit": self.atoms.polynomial(self.inverse_unit),
             "classical": self.system.classical,
             "uniqueness": self.system.uniqueness is not None,
-            **self.atoms.gap_context(self.gaps),
+            **self.atoms.gap_context(self.gaps, self.system.hamiltonian.order),
         }
 
     def tables(self, general_products: bool) -> dict[str, object]:

@@ -188,12 +188,13 @@ class Atoms:
     def polynomial(self, coefficient: Coefficient) -> str:
         return form_sum((number, self.factors(powers)) for powers, number in coefficient.items())
 
-    def gap_context(self, gaps: Sequence[Coefficient]) -> dict[str, object]:
+    def gap_context(self, gaps: Sequence[Coefficient], order: int) -> dict[str, object]:
         """Tell the templates how to divide by an energy denominator, which is a sum of these gaps.
 
         A "rational" one is divided by directly. A "surd" holds only square roots, fourth roots, …
         of numbers: FORM clears each (symbol, power) of `gap_roots` in turn, by multiplying with
-        the conjugate. Any other is a "function" of `gap_variables`, kept in FORM's PolyRatFun.
+        the conjugate. A "function" of a few `gap_variables` is kept in FORM's PolyRatFun. With
+        more, a common denominator would explode, and each gap stays "apart" in a factor den(gap).
         """
         # Each symbol occurs in the gaps only in powers of symbol**step.
         steps: dict[Atom, int] = {}
@@ -207,6 +208,12 @@ class Atoms:
             halvings = {atom: (atom.index // steps[atom]).bit_length() - 1 for atom in used}
             roots = [(a.name, steps[a] << k) for a in used for k in range(halvings[a])]
             return {"gap_kind": "surd", "gap_variables": [], "gap_roots": roots}
+        energies = {powers for gap in gaps for powers in gap}
+        # With three, gaps kept apart are as quick through order 4. Later their terms multiply, as
+        # FORM cannot see which of them cancel.
+        are_many = len(energies) > (2 if order <= 4 else 3)
+        if are_many and any(isinstance(x.base, Scalar) and x.base.parameters for x in used):
+            return {"gap_kind": "apart", "gap_variables": []}
         variables = [atom.name for atom in used if not atom.is_number]
         return {"gap_kind": "function", "gap_variables": variables}
 

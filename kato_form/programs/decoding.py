@@ -17,14 +17,19 @@ from kato_form.modes.space import Term
 from kato_form.operators import AnyOperator, Scalar
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.atoms import HBAR, Atom
+from kato_form.scalars.partial_fractions import partial_fractions
+from kato_form.scalars.quotients import quotient_sum
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational, ring
 from kato_form.scalars.scalar import power_product
 
 # A sign starts a new term, unless it is inside brackets or follows ^.
 _TERM = re.compile(r"[+-]?(?:[^-+(^]+|\^-?|\([^()]*\))+")
 _FACTOR = re.compile(r"[^*(]+(?:\([^()]*\))?")
+_GAP = re.compile(r"den\(([^()]*)\)(?:\^([0-9]+))?")
 # A product of FORM's symbols, as pairs (name, power).
 Exponents = tuple[tuple[str, int], ...]
+# The polynomial that stands beside each product of FORM's functions.
+_Numerators = dict[str, list[tuple[Rational, Exponents]]]
 
 
 def read_expression(path: Path) -> str:
@@ -61,23 +66,40 @@ class Decoder:
         }
         self._variables = tuple(sorted(self._parameters.values()))
         self._inverse = cache(self._inverse_of)
+        self._gap = cache(lambda text: self._value(_monomials(text)))
+        self._numerator = cache(self._value)
 
     def zero(self) -> AnyOperator:
         return self._algebra.system.hamiltonian[0].like()
 
     def operator(self, path: Path) -> AnyOperator:
-        groups: dict[tuple[Term, str], list[tuple[Rational, Exponents]]] = defaultdict(list)
+        groups: dict[Term, _Numerators] = defaultdict(lambda: defaultdict(list))
         for number, factors in split_terms(read_expression(path)):
-            quotient = next((factor for factor in factors if factor.startswith("rat(")), "")
-            powers = _powers(factor for factor in factors if factor != quotient)
+            # The power of a function is split off as a factor of its own.
+            functions = [x for x in factors if x.startswith(("rat(", "den(", "^"))]
+            powers = _powers(x for x in factors if x not in functions)
             half_hbar = 2 * powers.pop(self._hbar.name, 0) // self._hbar.index
             key = Term(half_hbar, self._algebra.take_factors(powers))
-            groups[key, quotient].append((number, tuple(powers.items())))
-        terms = [
-            (key, self._value(terms) * self._quotient(quotient) if quotient else self._value(terms))
-            for (key, quotient), terms in groups.items()
-        ]
+            groups[key]["".join(functions)].append((number, tuple(powers.items())))
+        terms = [(key, self._coefficient(numerators)) for key, numerators in groups.items()]
         return self._algebra.restored(self.zero().like(terms))
+
+    def _coefficient(self, numerators: _Numerators) -> Scalar:
+        if numerators.keys() == {""}:
+            return self._value(numerators[""])
+        if any(text.startswith("rat(") for text in numerators):
+            total = Scalar.sum(
+                self._value(terms) * self._quotient(text) if text else self._value(terms)
+                for text, terms in numerators.items()
+            )
+            return partial_fractions(total) if total.parameters else total
+        return quotient_sum(
+            (
+                self._numerator(tuple(terms)),
+                tuple((self._gap(gap), int(power or 1)) for gap, power in _GAP.findall(text)),
+            )
+            for text, terms in numerators.items()
+        )
 
     def _quotient(self, text: str) -> Scalar:
         """The value of rat(numerator,denominator), which is how FORM writes a rational function."""

@@ -15,7 +15,7 @@ from flint import acb, arb, ctx, fmpq
 from kato_form.errors import InputError
 from kato_form.scalars.quotients import quotients
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational
-from kato_form.scalars.scalar import I, Scalar
+from kato_form.scalars.scalar import I, Scalar, ScalarLike
 from kato_form.scalars.syntax import leads_with_minus
 from kato_form.scalars.variables import PI, Variable
 
@@ -103,20 +103,25 @@ def evaluate(
     ])  # fmt: skip
 
 
-def substitute(value: Scalar, values: Mapping[str, Scalar], *, of_quanta: bool = False) -> Scalar:
+def substitute(
+    value: Scalar, given: Mapping[str, ScalarLike], *, of_quanta: bool = False
+) -> Scalar:
     """Replace parameters, or else number operators, in a scalar that is no sum of quotients."""
+    names = (value.number_operators if of_quanta else value.parameters) & given.keys()
+    values = {name: Scalar(given[name]) for name in names}
     if not values:
         return value
 
     def is_given(x: Variable) -> bool:
         return x.name in values and x.kind != "call" and (x.kind == "quanta") == of_quanta
 
+    def at_numbers(factor: Ratio | Rational) -> Ratio | Rational:
+        if not isinstance(factor, Ratio):
+            return factor
+        return factor.at({x: values[x.name].rational for x in factor.variables if is_given(x)})
+
     if all(x.is_rational for x in values.values()) and (of_quanta or _is_flat(value)):
-        return Scalar.from_parts({
-            radical: f.at({x: values[x.name].rational for x in f.variables if is_given(x)})
-            if isinstance(f, Ratio) else f
-            for radical, f in value.parts.items()
-        })  # fmt: skip
+        return Scalar.from_parts({radical: at_numbers(f) for radical, f in value.parts.items()})
 
     def power(base: Scalar, exponent: Fraction) -> Scalar:
         result = base**exponent

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 from kato_form.scalars.gaps import Gap, split_divisor
 from kato_form.scalars.ratio import Ratio, Rational
 from kato_form.scalars.residues import Residues, residue_product, residue_sum, residues
-from kato_form.scalars.scalar import Radical, Scalar, ScalarLike
+from kato_form.scalars.scalar import I, Radical, Scalar, ScalarLike
 from kato_form.scalars.spelling import Power, Product
 from kato_form.scalars.syntax import quotient_terms, tree
 from kato_form.scalars.variables import Variable
@@ -132,7 +132,7 @@ class QuotientSum(Scalar):
     def imag(self) -> Scalar:
         if all(gap.is_real for gap in self.gaps):
             return self._with_numerators(lambda numerator: numerator.imag)
-        return (self - self.conjugate()) / Scalar(-4) ** Fraction(1, 2)
+        return (self - self.conjugate()) / (2 * I)
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Scalar:
         if not self.parameters & values.keys():
@@ -187,7 +187,7 @@ class QuotientSum(Scalar):
 
     def __truediv__(self, other: ScalarLike) -> Scalar:
         if isinstance(other, Scalar):
-            return self * quotient_sum([(Scalar(1), ((other, 1),))])
+            return self * other._inverse_apart()
         return super().__truediv__(other)
 
     def __str__(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -13,6 +14,7 @@ Polynomial = Any  # flint.fmpq_mpoly
 Rational = Any  # flint.fmpq
 
 
+@cache
 def ring(size: int) -> Any:
     """The polynomials in `size` variables. Names are kept outside, as FLINT takes ASCII only."""
     return fmpq_mpoly_ctx.get(("x", size), "lex")
@@ -47,8 +49,8 @@ class Ratio:
         if not bottom.is_constant():
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
-        leading = bottom.leading_coefficient()
-        top, bottom = top / leading, bottom / leading
+        if (leading := bottom.leading_coefficient()) != 1:
+            top, bottom = top / leading, bottom / leading
         degrees = zip(variables, top.degrees(), bottom.degrees(), strict=True)
         used = tuple(variable for variable, above, below in degrees if above or below)
         if not used:
@@ -103,6 +105,8 @@ class Ratio:
                 else fmpq(0)
             )
         variables, a, b, c, d = self._aligned(other)
+        if b.is_one() and d.is_one():
+            return Ratio(variables, a * c, b)
         return Ratio.reduced(variables, a * c, b * d)
 
     __radd__ = __add__
@@ -176,6 +180,8 @@ def _moved(
 ) -> Polynomial:
     if variables == target:
         return polynomial
+    if polynomial.is_one():
+        return ring(len(target)).constant(1)
     mapping = {index: target.index(x) for index, x in enumerate(variables) if x in target}
     if len(variables) == len(target):
         # FLINT would take a projection onto the same ring for no change at all.

@@ -15,7 +15,9 @@ _MAX_FACTORED_BITS = 160
 
 def root(value: Scalar, index: int) -> Scalar:
     """The positive root of a positive value. A negative value has an imaginary square root."""
-    if not value:
+    if value.number_operators:
+        raise InputError(f"cannot take a root of {value}, which holds a number operator")
+    if not (value := value.together()):
         return value
     if value.imag:
         hint = ": only a real one, such as g*conj(g), can stand there" * bool(

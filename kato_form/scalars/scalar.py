@@ -75,9 +75,7 @@ class Scalar:
         remaining = iter(values)
         for value in remaining:
             if value.is_apart:
-                from kato_form.scalars.quotients import add
-
-                return add((Scalar.from_parts(parts), value, *remaining))
+                return Scalar._sum_apart((Scalar.from_parts(parts), value, *remaining))
             for radical, factor in value.parts.items():
                 parts[radical] = parts[radical] + factor if radical in parts else factor
         return Scalar.from_parts(parts)
@@ -159,15 +157,13 @@ class Scalar:
         """Replace parameters. Raises ZeroDivisionError at a pole."""
         from kato_form.scalars.evaluation import substitute
 
-        names = self.parameters & values.keys()
-        return substitute(self, {name: Scalar(values[name]) for name in names})
+        return substitute(self, values)
 
     def at_quanta(self, quanta: Mapping[str, ScalarLike]) -> Scalar:
         """Replace number operators. Raises ZeroDivisionError if a gap vanishes, even in 0/0."""
         from kato_form.scalars.evaluation import substitute
 
-        names = self.number_operators & quanta.keys()
-        return substitute(self, {name: Scalar(quanta[name]) for name in names}, of_quanta=True)
+        return substitute(self, quanta, of_quanta=True)
 
     def to_mpmath(self) -> Any:
         """The number, at mpmath's working precision."""
@@ -205,10 +201,13 @@ class Scalar:
     def __hash__(self) -> int:
         if self.is_rational:
             return hash(self.as_fraction())
+        # An equal sum of quotients has the same residues, and need not form its parts for them.
+        return hash(frozenset(self._residues_at(0).items()))
+
+    def _residues_at(self, trial: int) -> dict[Radical, Any]:
         from kato_form.scalars.residues import residues
 
-        # An equal sum of quotients has the same residues, and need not form its parts for them.
-        return hash(frozenset(residues(self, 0).items()))
+        return residues(self, trial)
 
     def __neg__(self) -> Scalar:
         return Scalar.from_parts({radical: -factor for radical, factor in self.parts.items()})
@@ -229,9 +228,7 @@ class Scalar:
             return NotImplemented
         other = other if isinstance(other, Scalar) else Scalar(other)
         if self.is_apart or other.is_apart:
-            from kato_form.scalars.quotients import multiply
-
-            return multiply(self, other)
+            return self._product_apart(other)
         right = other.parts
         if len(right) == 1 and () in right:
             return Scalar.from_parts({root: f * right[()] for root, f in self.parts.items()})
@@ -254,9 +251,7 @@ class Scalar:
         if exponent.denominator != 1:
             return self._root(exponent.denominator) ** exponent.numerator
         if exponent < 0 and self.number_operators:
-            from kato_form.scalars.quotients import quotient_sum
-
-            return quotient_sum([(Scalar(1), ((self, -int(exponent)),))])
+            return self._inverse_apart() ** -exponent
         if exponent < 0:
             return inverse(self.together()) ** -exponent
         if exponent <= 1:
@@ -267,9 +262,23 @@ class Scalar:
     def _root(self, index: int) -> Scalar:
         from kato_form.scalars.roots import root
 
-        if self.number_operators:
-            raise InputError(f"cannot take a root of {self}, which holds a number operator")
-        return root(self.together(), index)
+        return root(self, index)
+
+    @staticmethod
+    def _sum_apart(values: Iterable[Scalar]) -> Scalar:
+        from kato_form.scalars.quotients import add
+
+        return add(values)
+
+    def _product_apart(self, other: Scalar) -> Scalar:
+        from kato_form.scalars.quotients import multiply
+
+        return multiply(self, other)
+
+    def _inverse_apart(self) -> Scalar:
+        from kato_form.scalars.quotients import quotient_sum
+
+        return quotient_sum([(Scalar(1), ((self, 1),))])
 
     def __str__(self) -> str:
         return str(self.rational) if self.is_rational else self._spelled()

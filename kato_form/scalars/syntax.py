@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 from math import prod
 
 from flint import fmpq, fmpz
 
 from kato_form.scalars.ratio import Polynomial, Ratio, Rational, factored, primitive
 from kato_form.scalars.scalar import IMAGINARY, Radical, Scalar
-from kato_form.scalars.spelling import HALF, Call, Power, Product, power_text, sum_text
+from kato_form.scalars.spelling import HALF, Call, Power, Product, SharedSum, power_text, sum_text
 from kato_form.scalars.variables import Variable
 
 _I = Power(Variable("I", "constant", "I"))
@@ -52,31 +53,38 @@ def _terms(
 ) -> list[Product]:
     if not isinstance(factor, Ratio):
         return [_product(factor, above, [])]
-    leaves = list(map(_leaf, factor.variables))
+    if not above and not is_divided and factor.denominator.is_one():
+        return _expanded(factor.variables, factor.numerator)
+    number, top = primitive(factor.numerator)
+    content, more, below = _factored(Ratio(factor.variables, top, factor.denominator))
+    return [_product(number / content, above + more, below)]
 
-    def expanded(polynomial: Polynomial) -> list[Product]:
-        return [
-            _product(number, [Power(x, int(n)) for x, n in zip(leaves, ns, strict=True) if n], [])
-            for ns, number in polynomial.terms()
-        ]
+
+# The numerators of a sum of quotients repeat, but for their rational factors.
+@lru_cache(maxsize=8192)
+def _factored(ratio: Ratio) -> tuple[Rational, list[Power], list[Power]]:
+    """A number to divide by, and the factors above and below, for a primitive numerator."""
 
     def factors(polynomial: Polynomial) -> list[Power]:
         if polynomial.is_one():
             return []
-        terms = expanded(polynomial)
-        return [Power(terms)] if len(terms) > 1 else terms[0].above
+        terms = _expanded(ratio.variables, polynomial)
+        return [Power(SharedSum(terms))] if len(terms) > 1 else terms[0].above
 
-    if not above and not is_divided and factor.denominator.is_one():
-        return expanded(factor.numerator)
-    common = factor.numerator.term_content()
-    number, top = primitive(factor.numerator / common)
-    if factor.denominator.is_one():
-        return [_product(number, above + factors(common) + factors(top), [])]
-    content, pieces = factored(factor.denominator)
+    common = ratio.numerator.term_content()
+    content, pieces = factored(ratio.denominator)
     below = [Power(factors(piece)[0].base, count) for piece, count in pieces]
     if len(below) > 1:
         below.sort(key=lambda power: (isinstance(power.base, list), power_text(power)))
-    return [_product(number / content, above + factors(common) + factors(top), below)]
+    return content, factors(common) + factors(ratio.numerator / common), below
+
+
+def _expanded(variables: tuple[Variable, ...], polynomial: Polynomial) -> list[Product]:
+    leaves = list(map(_leaf, variables))
+    return [
+        _product(number, [Power(x, int(n)) for x, n in zip(leaves, ns, strict=True) if n], [])
+        for ns, number in polynomial.terms()
+    ]
 
 
 def _product(number: Rational, above: list[Power], below: list[Power]) -> Product:

@@ -42,6 +42,17 @@ SYSTEMS = {
     "pi": (PAIR.format("pi"), 3),
     "decimals": (PAIR.format("1.23456789012"), 4),
     "symbolic frequencies": ("(p1^2 + w1^2*q1^2 + p2^2 + w2^2*q2^2)/2 + alpha*g*q1*q2^2", 3),
+    "three symbolic frequencies": (
+        "u*ad*a + v*bd*b + w*cd*c + alpha*(ad^2*c + g*ad*b + h.c.)",
+        3,
+    ),
+    "roots of symbols in three gaps": (
+        (
+            ["0", "sqrt(k)", "sqrt(2)*u", "1"],
+            [[1, 1, 2, 1], [1, 0, 1, 3], [2, 1, 0, 1], [1, 3, 1, 5]],
+        ),
+        3,
+    ),
     "frequencies with denominators": (PAIR.format("1/(1 + u)"), 3),
     "a symbolic matrix": (
         (
