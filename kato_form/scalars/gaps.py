@@ -26,7 +26,6 @@ class Gap(Scalar):
 
     def __init__(self, value: Scalar) -> None:
         self.parts = value.parts
-        self._hash = hash(value)
         self._inverse_powers: dict[tuple[int, int], Residues] = {}
         terms = SharedSum(tree(value))
         self.text = terms.text
@@ -57,9 +56,6 @@ class Gap(Scalar):
                 found = residue_product(square, found, trial) if power % 2 else square
             self._inverse_powers[power, trial] = found
         return found
-
-    def __hash__(self) -> int:
-        return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _interned, (self.together(),)

@@ -39,8 +39,13 @@ def residue_product(left: Residues, right: Residues, trial: int) -> Residues:
         {radical: x * y * residue}
         for first, x in left.items()
         for second, y in right.items()
-        for radical, residue in residues(radical_product(first, second), trial).items()
+        for radical, residue in _product_residues(first, second, trial)
     )
+
+
+@lru_cache(maxsize=4096)
+def _product_residues(first: Radical, second: Radical, trial: int) -> list[tuple[Radical, Any]]:
+    return list(residues(radical_product(first, second), trial).items())
 
 
 def _residue(factor: Ratio | Rational, trial: int) -> Any:

@@ -28,7 +28,8 @@ class Scalar:
     made complex, and those under a root are positive. `str` gives SymPy's spelling.
     """
 
-    __slots__ = ("parts",)
+    __slots__ = ("_hash", "parts")
+    _hash: int
     parts: dict[Radical, Ratio | Rational]
     # Whether it is a sum of quotients, whose `parts` can be too large to form: see quotients.py.
     is_apart: ClassVar[bool] = False
@@ -199,10 +200,19 @@ class Scalar:
         return NotImplemented
 
     def __hash__(self) -> int:
-        if self.is_rational:
-            return hash(self.as_fraction())
-        # An equal sum of quotients has the same residues, and need not form its parts for them.
-        return hash(frozenset(self._residues_at(0).items()))
+        try:
+            return self._hash
+        except AttributeError:
+            # An equal sum of quotients has the same residues, and need not form its parts for them.
+            key = (
+                self.as_fraction() if self.is_rational else frozenset(self._residues_at(0).items())
+            )
+            self._hash = hash(key)
+            return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The hash may differ in another process, so it is left behind.
+        return Scalar.from_parts, (self.parts,)
 
     def _residues_at(self, trial: int) -> dict[Radical, Any]:
         from kato_form.scalars.residues import residues

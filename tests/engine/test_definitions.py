@@ -43,7 +43,7 @@ SYSTEMS = {
     "decimals": (PAIR.format("1.23456789012"), 4),
     "symbolic frequencies": ("(p1^2 + w1^2*q1^2 + p2^2 + w2^2*q2^2)/2 + alpha*g*q1*q2^2", 3),
     "three symbolic frequencies": (
-        "u*ad*a + v*bd*b + w*cd*c + alpha*(ad^2*c + g*ad*b + h.c.)",
+        "u*ad1*a1 + v*ad2*a2 + w*ad3*a3 + alpha*(ad1^2*a3 + conj(g)*ad1*a2 + h.c.)",
         3,
     ),
     "roots of symbols in three gaps": (
