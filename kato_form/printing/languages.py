@@ -323,6 +323,7 @@ def sympy_expression(coefficients: Sequence[Scalar], shows_alpha: bool) -> str:
     for name in series.parameters:
         assumption = ", complex=True" * (name in series.complex_parameters)
         language.names[name] = f"Symbol({name!a}{assumption})"
+    language.counts = {name: f"Symbol({'N_' + name!a})" for name in language.contents.counted}
     counter = "*Symbol('alpha')**{}" * shows_alpha
     return signed_sum(
         language.factor(c) + counter.format(k) for k, c in enumerate(coefficients) if c

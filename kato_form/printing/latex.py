@@ -16,7 +16,6 @@ from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
 from kato_form.printing.fractions import count_quotients
 from kato_form.printing.layout import Coefficient, Notation, is_negative, negated, shows_alpha
-from kato_form.printing.legends import number_letters
 from kato_form.scalars.spelling import Call, Power, Product, SharedSum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
@@ -54,7 +53,6 @@ class LatexStyle:
         self, space: Space, notation: Notation, parameters: Iterable[str], shows_alpha: bool = True
     ) -> None:
         self.notation, self.shows_alpha = notation, shows_alpha
-        self._counts = number_letters(space)
         self._gaps: dict[str, list[Piece]] = {}
         names = {name: _symbol(name) for name in parameters}
         # Such as w1 and w_1, which must not look alike.
@@ -165,8 +163,10 @@ class LatexStyle:
 
     def _power(self, power: Power) -> list[Piece]:
         base, exponent = power
-        if isinstance(base, Variable) and (base.kind == "quanta" or base.argument):
-            pieces = [self.letter(base.argument or self._counts[base.name])]
+        if isinstance(base, Variable) and base.kind == "quanta":
+            pieces = [Piece(rf"\hat N_{{{_symbol(base.name)}}}", 9 + _room(base.name))]
+        elif isinstance(base, Variable) and isinstance(base.argument, Letter):
+            pieces = [self.letter(base.argument)]
         elif isinstance(base, Variable):
             pieces = [self._name(base.name)]
             if "'" in pieces[0].text and exponent != 1:

@@ -56,8 +56,9 @@ class TextStyle:
         yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
 
     def rounds(self, value: Coefficient) -> bool:
-        is_number = self.decimals and isinstance(value, Scalar) and not value.parameters
-        return is_number and len(str(value)) > LONGEST_EXACT
+        if not self.decimals or isinstance(value, Product) or value.parameters:
+            return False
+        return len(str(value)) > LONGEST_EXACT
 
     def pieces(self, operator: AnyOperator, order: int = 0) -> Iterator[list[str]]:
         """For each power of ħ, the signed pieces of α**order times the operator."""
