@@ -54,7 +54,9 @@ def verify(
     """
     result = replace(result, system=(system := _system_for(result, system)))
     report = Report(result.order)
-    if system.partition.has_constant_gaps:
+    # Least action is no series of commutators, so even its terms' degrees can pass their bound.
+    has_commutators = result.method in TRANSFORMS and system.partition.has_constant_gaps
+    if has_commutators:
         check_shape(result, system, report)
     if report.first_wrong_order == 0:
         return report
@@ -62,7 +64,7 @@ def verify(
     sampled, sample = _sampled(truncated(result, report.highest_open_order), random)
     try:
         sampled = _without_unknown_series(sampled, system, report)
-        if result.method in TRANSFORMS and system.partition.has_constant_gaps:
+        if has_commutators:
             _check_values(sampled, system, report, random, thorough)
         else:
             check_elements(sampled, system, report, random, inf if thorough else _STATE_BUDGET)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, cycle, islice
 from itertools import product as choices
 from math import prod
 from random import Random
@@ -19,7 +20,9 @@ from kato_form.verification.unitary import Unitary, columns_of
 
 # The low states have up to this many quanta in the bosons together.
 _LOW_QUANTA = 4
-_LARGE_STATES, _LARGE_QUANTA = 3, range(100, 1000)
+_LARGE_QUANTA = range(100, 1000)
+# One for each state of the finite modes, within these limits.
+_FEWEST_LARGE, _MOST_LARGE = 3, 6
 # These are compared whatever the budget.
 _FEWEST_STATES = 8
 _MOST_NAMED = 8
@@ -32,20 +35,17 @@ def check_elements(
     assert result.system is not None
     unitary = Unitary(system, result.system, result.method, result.order, random)
     comparisons = list(_comparisons(result, result.system, unitary))
-    space, is_polynomial = system.effective_space, system.partition.has_constant_gaps
-    # A term of the Hamiltonian has at most half of its degree on one of its sides.
-    quanta = system.degree_growth[result.order] // 2 + 1 if is_polynomial else _LOW_QUANTA
+    space = system.effective_space
     ladders = Space(mode for mode in space if not mode.size)
-    large = _large_states(space, random) if ladders and comparisons[is_polynomial:] else []
-    original = system.subspace.original if system.subspace else lambda state: state
-    large = list(map(original, large))
+    low_states, large = _chosen_states(system, ladders, random)
+    has_constant_gaps = system.partition.has_constant_gaps
     compared: list[State] = []
     skipped: list[State] = []
-    for state in (*large, *map(original, _low_states(space, ladders, quanta, random))):
+    for state in chain(large, low_states):
         if unitary.work > budget and len(compared) >= _FEWEST_STATES:
             break
         # A degeneracy that the last order reaches is in no denominator yet.
-        reached = unitary.wave(result.order, state) if ladders and not is_polynomial else {}
+        reached = unitary.wave(result.order, state) if large and not has_constant_gaps else {}
         is_regular = not _has_pole(reached) and _compare(comparisons, state, result.method, report)
         (compared if is_regular else skipped).append(state)
     if not compared and report.passed:
@@ -56,14 +56,14 @@ def check_elements(
         names = map(system.partition.named, states[:_MOST_NAMED])
         return listed([*names, *[f"{more} more"] * (more > 0)])
 
-    total = ladders.count_up_to(quanta) * prod(mode.size or 1 for mode in space)
+    total = ladders.count_up_to(_LOW_QUANTA) * prod(mode.size or 1 for mode in space)
     low, far = sum(x not in large for x in compared), [x for x in compared if x in large]
     report.checked.append(
         f"Bloch's recursion, in the basis of the {result.method} method, gives every matrix "
         f"element of {listed([name for name, *_ in comparisons])} out of "
         f"{'all' if low == total else f'{low} of the'} {total} states"
         + " of the subspace" * bool(system.subspace)
-        + f" with up to {quanta} quanta in the bosons" * bool(ladders)
+        + f" with up to {_LOW_QUANTA} quanta in the bosons" * bool(ladders)
         + (f", and out of {named(far)}" if far else "")
     )
     if skipped:
@@ -138,16 +138,21 @@ def _has_pole(column: Column) -> bool:
     return any(value is POLE for value in column.values())
 
 
-def _large_states(space: Space, random: Random) -> list[State]:
-    ranges = [range(mode.size) if mode.size else _LARGE_QUANTA for mode in space]
-    return [tuple(map(random.choice, ranges)) for _ in range(_LARGE_STATES)]
-
-
-def _low_states(space: Space, ladders: Space, quanta: int, random: Random) -> Iterator[State]:
-    """The finite modes come in a random order, so that a budget leaves a fair sample."""
+def _chosen_states(
+    system: System, ladders: Space, random: Random
+) -> tuple[Iterator[State], list[State]]:
+    """The low ones and the large ones. The finite modes come in a random order, so that a budget
+    leaves a fair sample."""
+    space, subspace = system.effective_space, system.subspace
     finite = list(choices(*(range(mode.size or 1) for mode in space)))
     random.shuffle(finite)
-    places = [k for k, mode in enumerate(space) if not mode.size]
-    for own in ladders.states_up_to(quanta):
-        added = dict(zip(places, own, strict=True))
-        yield from (tuple(added.get(k, n) for k, n in enumerate(state)) for state in finite)
+
+    def filled(state: State, quanta: Iterable[int]) -> State:
+        added = iter(quanta)
+        state = tuple(n if mode.size else next(added) for mode, n in zip(space, state, strict=True))
+        return subspace.original(state) if subspace else state
+
+    count = min(max(len(finite), _FEWEST_LARGE), _MOST_LARGE) * bool(ladders)
+    starts = islice(cycle(finite), count)
+    large = [filled(state, random.choices(_LARGE_QUANTA, k=len(ladders))) for state in starts]
+    return (filled(x, own) for own in ladders.states_up_to(_LOW_QUANTA) for x in finite), large

@@ -51,6 +51,9 @@ class Unitary:
     ) -> None:
         self._system, self._order, self.work = system, order, 0
         self._hamiltonian = columns_of(sampled.hamiltonian)
+        terms = sampled.hamiltonian[0].coefficients.items()
+        self._unperturbed = [(term.factors, plain(value)) for term, value in terms]
+        self._energy = cache(self._energy_of)
         self._steps = [k for k in range(1, order + 1) if sampled.hamiltonian[k]]
         self._label = cache(self._labeller(random))
         self._norm = cache(system.space.squared_norm)
@@ -79,8 +82,9 @@ class Unitary:
         flow, exponent = product(slope, self.backward), logarithm(self.forward)
         return lambda n, x: combined([(flow(n, x) if self._is_kato else exponent(n + 1, x), -I)])
 
-    def _energy(self, state: State) -> Any:
-        return self._hamiltonian(0, state).get(state, fmpq(0))
+    def _energy_of(self, state: State) -> Any:
+        apply = self._system.space.apply
+        return sum((x * apply(factors, state)[1] for factors, x in self._unperturbed), fmpq(0))
 
     def _labeller(self, random: Random) -> Callable[[State], Hashable]:
         system = self._system
@@ -89,7 +93,7 @@ class Unitary:
         if system.resonances or system.partition.has_constant_gaps:
             return system.partition.label
         # Energies that stay equal with these quanta added do so with any.
-        added = [0 if mode.size else random.randrange(1000, 2000) for mode in system.space]
+        added = [0 if mode.size else random.getrandbits(60) for mode in system.space]
 
         def energies(state: State) -> Hashable:
             return self._energy(state), self._energy(tuple(map(int.__add__, state, added)))

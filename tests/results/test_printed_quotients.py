@@ -87,6 +87,7 @@ def test_every_format_is_the_transformed_operator(tmp_path):
             (r"\\hat N_{b}", "Nb"),
             (r"\^{\\dagger ?(\d?)}", lambda x: f"d^{x[1] or 1}"),
             (r"\^{(\d)}", r"^\1"),
+            (r"\\mathrm{i}", "I"),
             (r"\\frac{(.*?)}{(.*?)}", r"((\1)/(\2))"),
             (r"\\hat |\\", ""),
         ),
