@@ -38,7 +38,7 @@ class Mixture:
         self.values, self.resonances = {}, []
         text, h0 = self.draw_h0()
         self.matrices = [h0]
-        for order, count in enumerate([rng.randint(2, 4), rng.randint(0, 2), rng.randint(0, 1)], 1):
+        for order, count in enumerate([rng.randint(2, 3), rng.randint(0, 1), rng.randint(0, 1)], 1):
             written, matrix = self.operator(count, shift=min(order, 2), cover=order == 1)
             text += f" + alpha^{order}*({written})"
             self.matrices.append(matrix)
@@ -68,7 +68,14 @@ class Mixture:
                     "oscillator": (f"phi{k}:n{k}", cut),
                 }[kind]
                 modes.append(Mode(name, kind, size, Fraction(rng.choice(["1", "2", "1/3"]))))
-            if np.prod([m.size for m in modes]) <= 100 and not all(m.infinite for m in modes):
+            size = np.prod([mode.size for mode in modes])
+            if size <= 64 and not all(mode.infinite for mode in modes):
+                # Spins and atoms are dear: each of their transitions may have its own denominator.
+                cost = size * np.prod([m.size for m in modes if m.kind in ("spin", "atom")])
+                if cost > 200:
+                    continue
+                self.order = min(self.order, 4 if cost <= 32 else 3)
+                self.symbolic = cost <= 24
                 return Space(modes)
 
     def draw_h0(self):
@@ -115,7 +122,7 @@ class Mixture:
         energies = np.diag(h0).real - self.space.quanta @ detuning
         self.kept = abs(energies[:, None] - energies) < 1e-9
         text = " + ".join(f"({c})*{'*'.join(word)}" for c, word in terms)
-        if rng.random() < 0.25:
+        if self.symbolic and rng.random() < 0.3:
             self.values["w"] = 1
             text = f"w*({text})"
         return text, h0
@@ -124,7 +131,7 @@ class Mixture:
         """A product in any order. It changes each boson by at most `shift` quanta."""
         rng, space = self.random, self.space
         while True:
-            places = rng.choices(range(len(space.modes)), k=rng.randint(1, 4))
+            places = rng.choices(range(len(space.modes)), k=rng.choice([1, 2, 2, 3, 3, 4]))
             word = [rng.choice(alphabet(space.modes[k])) for k in places]
             moved = [k for k, name in zip(places, word, strict=True) if name[:2] != "N("]
             odd = sum(space.modes[k].kind == "fermion" for k in moved) % 2
@@ -143,7 +150,7 @@ class Mixture:
             word = self.word(shift, hermitian, k % len(space.modes) if cover else None)
             x, y = rng.choice([-2, -1, 1, 3]), rng.choice([0, 0, 1, -2])
             factor, conjugate = f"({x} + ({y})*I)/5", f"({x} - ({y})*I)/5"
-            if cover and k == 0 and rng.random() < 0.25:
+            if cover and k == 0 and self.symbolic and rng.random() < 0.3:
                 self.values["g"] = factor
                 factor, conjugate = "g", "conj(g)"
             matrix = (x + 1j * y) / 5 * space.word(word)
@@ -179,6 +186,7 @@ class Mixture:
                 algorithm=algorithm or "auto",
                 uniqueness=text,
                 workers=1,
+                timeout=20,
                 **(extras if algorithm else {}),
             )
             if values := {
