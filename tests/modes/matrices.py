@@ -86,7 +86,10 @@ class Space:
         return [
             next(
                 other
-                for other, (where, matrix) in self.letters.items()
+                for other, (where, matrix) in [
+                    (name, self.letters[name]),
+                    *reversed(self.letters.items()),
+                ]
                 if where == self.letters[name][0]
                 and np.allclose(matrix, self.letters[name][1].conj().T)
             )

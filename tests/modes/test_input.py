@@ -105,7 +105,8 @@ def test_every_way_to_declare(tmp_path):
     file = tmp_path / "system.toml"
     table = "".join(f'"{names}" = "{kind}"\n' for names, kind in declared.items())
     file.write_text(
-        f'hamiltonian = "{text}"\nsmall = "g,chi=2"\n[modes]\n{table}[parameters]\ng = 0.5\nchi = 3',
+        f'hamiltonian = "{text}"\nsmall = "g,chi=2"\n'
+        f"[modes]\n{table}[parameters]\ng = 0.5\nchi = 3",
         encoding="utf-8",
     )
     check(block_diagonalize(file, 4), matrices, space)

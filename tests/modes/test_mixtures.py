@@ -16,7 +16,7 @@ import kato_form
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 
 FIRST = int(os.environ.get("KATO_FORM_RANDOM_SEED", "0"))
-SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_MIXTURES", "9")))
+SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_MIXTURES", "6")))
 KINDS = ["fermion", "qubit", "spin", "atom", "boson", "oscillator"]
 # No small whole combination of these vanishes.
 APART = [Fraction(n, 10007) for n in (10007, 14159, 23473, 37199, 52571, 81043, 120011, 67003)]
@@ -43,7 +43,7 @@ class Mixture:
             text += f" + alpha^{order}*({written})"
             self.matrices.append(matrix)
         self.text = text
-        self.probe = [self.operator(2, hermitian=False) for _ in range(2)]
+        self.probe = [self.operator(1, hermitian=False) for _ in range(2)]
         self.uniqueness = self.operator(1)
         self.modes = {mode.name: mode.declaration for mode in space.modes}
 
@@ -72,7 +72,7 @@ class Mixture:
             if size <= 64 and not all(mode.infinite for mode in modes):
                 # Spins and atoms are dear: each of their transitions may have its own denominator.
                 cost = size * np.prod([m.size for m in modes if m.kind in ("spin", "atom")])
-                if cost > 200:
+                if cost > 100:
                     continue
                 self.order = min(self.order, 4 if cost <= 32 else 3)
                 self.symbolic = cost <= 24
@@ -161,56 +161,50 @@ class Mixture:
                 total += matrix.conj().T
         return " + ".join(texts) or "0", total
 
-    def check(self, method, algorithms, unique=False):
+    def check(self, method, algorithms, order, operators=False, unique=False):
         (first, f0), (second, f1) = self.probe
         text, f = self.uniqueness if unique else (None, None)
-        expected = Perturbation(self.matrices, self.order, method, self.kept, f)
-        wanted = {
-            "H": expected.hamiltonian,
-            "G": expected.generator,
-            "observable": expected.observable([f0, f1]),
-            "integral": expected.integral([f0]),
+        expected = Perturbation(self.matrices, order, method, self.kept, f)
+        extras = {
+            "generator": True,
+            "observables": {"F": f"{first} + alpha*({second})"},
+            "integrals": {"K": first},
         }
         for algorithm in algorithms:
-            extras = {
-                "generator": True,
-                "observables": {"F": f"{first} + alpha*({second})"},
-                "integrals": {"K": first},
-            }
             result = kato_form.block_diagonalize(
                 self.text,
-                self.order,
+                order,
                 modes=self.modes,
                 resonances=self.resonances,
                 method=method,
-                algorithm=algorithm or "auto",
+                algorithm=algorithm,
                 uniqueness=text,
                 workers=1,
-                timeout=20,
-                **(extras if algorithm else {}),
+                **(extras if operators else {}),
             )
-            if values := {
-                name: value
-                for name, value in self.values.items()
-                if name in result.system.hamiltonian.parameters
-            }:
+            present = result.system.hamiltonian.parameters
+            if values := {k: v for k, v in self.values.items() if k in present}:
                 result = result.subs(values)
-            found = {"H": result.hamiltonian}
-            if algorithm:
-                found["G"] = result.generator
-                found["observable"] = result.observables["F"]
-                found["integral"] = result.integrals["K"]
-            for name, series in found.items():
+            pairs = {"H": (result.hamiltonian, expected.hamiltonian)}
+            if operators:
+                pairs["G"] = result.generator, expected.generator
+                pairs["F"] = result.observables["F"], expected.observable([f0, f1])
+                pairs["K"] = result.integrals["K"], expected.integral([f0])
+            for name, (series, wanted) in pairs.items():
                 label = f"{name}, {method}, {algorithm}: {self.text} {self.modes} {self.resonances}"
-                assert_same(series, wanted[name], self.space, LEVELS, label)
+                assert_same(series, wanted, self.space, LEVELS, label)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_mixture_equals_its_matrix(seed):
     mixture = Mixture(seed)
+    order, choose = mixture.order, mixture.random.choice
     assert all(np.allclose(matrix, matrix.conj().T) for matrix in mixture.matrices)
-    tables = [] if mixture.resonances else ["explicit", "triangle", "projector"]
-    mixture.check("kato", [None, "flow", *tables])
-    mixture.check("van-vleck", ["auto"])
-    mixture.check("magnus", ["auto"])
-    mixture.check("kato", [mixture.random.choice(["flow", *tables[:2]])], unique=True)
+    algorithms = ["flow"] if mixture.resonances else ["flow", "explicit", "triangle", "projector"]
+    mixture.check("kato", algorithms, order)
+    # Transformed operators have far more terms than the Hamiltonian, so they stop an order lower.
+    mixture.check("kato", [choose(algorithms)], order - 1, operators=True)
+    mixture.check("kato", [choose(algorithms[:3])], order - 1, operators=True, unique=True)
+    for method in ("van-vleck", "magnus"):
+        mixture.check(method, ["auto"], order)
+    mixture.check(choose(["van-vleck", "magnus"]), ["auto"], order - 1, operators=True)

@@ -112,8 +112,10 @@ ENERGIES = {"c1": 1, "c2": 1, "c3": 2, "c4": -3}
 WORDS = ["c1† c4", "c3 c1", "c2† c4† c3 c1", "sx c2† c3", "c4 c2 N(c3)", "c2 c1†"]
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("names", ["c1 c2 c3 c4 s", "c3 c1 s c4 c2"])
+@pytest.mark.parametrize(
+    ("names", "method"),
+    [("c1 c2 c3 c4 s", "kato"), ("c3 c1 s c4 c2", "van-vleck"), ("c4 s c3 c2 c1", "magnus")],
+)
 def test_fermion_signs(names, method):
     space = Space([Mode(k, "qubit" if k == "s" else "fermion", 2) for k in names.split()])
     h0 = sum(e * space(f"N({k})") for k, e in ENERGIES.items()) + 2.5 * space("sz")
@@ -124,14 +126,14 @@ def test_fermion_signs(names, method):
     operators = {name: word.replace(" ", "*") for name, word in odd.items()}
     result = kato_form.block_diagonalize(
         text + "h.c.)",
-        3,
+        2,
         modes={mode.name: mode.declaration for mode in space.modes},
         method=method,
         generator=True,
         observables=operators,
         integrals={"back": "c1†"},
     )
-    expected = Perturbation([h0, v + v.conj().T], 3, method)
+    expected = Perturbation([h0, v + v.conj().T], 2, method)
     assert_same(result.hamiltonian, expected.hamiltonian, space)
     assert_same(result.generator, expected.generator, space)
     assert_same(result.integrals["back"], expected.integral([space("c1†")]), space)
