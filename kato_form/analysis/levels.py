@@ -64,6 +64,7 @@ def levels(
         for doubt, some in doubted.items()
         if doubt
     ]
+    messages += spectrum.omissions
     if spurious:
         short = f", so the list has only {len(found)}" if len(found) < count else ""
         messages.append(

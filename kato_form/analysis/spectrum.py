@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, cmp_to_key
+from functools import cache, cached_property, cmp_to_key, partial
 from itertools import count as counter
 from math import inf
 
@@ -17,8 +17,9 @@ from kato_form.analysis.branches import Ball, Branch, compare
 from kato_form.analysis.lookahead import TOO_COSTLY, LaterOrders, Lookahead
 from kato_form.analysis.resummation import BOREL_POLE
 from kato_form.analysis.sector import TOO_SHORT, Sector
-from kato_form.analysis.starts import starts
+from kato_form.analysis.starts import least_shift, starts
 from kato_form.analysis.truncation import PartialSums
+from kato_form.errors import InputError
 from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.results.result import Result
@@ -31,9 +32,17 @@ FALLEN = "the series falls below a state with fewer quanta, so this is its unper
 UNBOUND = "the energy falls with more quanta, so this level is neither bound nor the lowest"
 ROUGH = "the error is a rough estimate, because "
 TOO_WIDE = "the error is not small beside the spacing of the unperturbed levels"
+STILL_FALLING = "lower levels may be missing: the energy still falls where the search ends"
+UNSEARCHED = (
+    "lower levels may be missing: the shifts could bring down states that lie high in H0, and "
+    "those are too many to search"
+)
 # A level is named after a basis state that holds this share of it.
 MOSTLY = 0.8
 _FURTHER = 4
+_MOST_FALLS = 300
+# What may be spent on states that only a bound cannot rule out, in entries of their blocks.
+_BUDGET, _OVERHEAD = 150_000, 64
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,8 @@ class Spectrum:
         self._later: dict[State, LaterOrders | None] = {}
         self._sums: dict[str, PartialSums] = {}
         self._result, self._hbar = result, hbar
+        # Why the last search may have missed levels.
+        self.omissions: list[str] = []
         # Each order adds quanta to the states that it reaches, and each two of those a factorial.
         degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(result.hamiltonian) if k)
         self.growth = max([Fraction(0), *degrees])
@@ -141,15 +152,18 @@ class Spectrum:
         """Go up from the states with no quanta, always through the lowest level not yet taken.
 
         A state is looked at once all those with one quantum less are taken. A ladder ends where
-        its energy is past its maximum for certain. Doubt never ends one.
+        its energy is past its maximum for certain. Doubt never ends one. Where the energy falls,
+        the ladder is followed at once, however high it starts.
         """
         waiting: list[tuple[float, int, Level | None, Sector]] = []
         reached: dict[State, float] = {}
         found: list[Level] = []
         spurious: list[Level] = []
+        falling: list[tuple[Sector, float]] = []
         ticket = counter()
 
-        def visit(sector: Sector, floor: float) -> None:
+        def visit(sector: Sector, floor: float, *, falls: bool = False) -> None:
+            kept = []
             levels = self._solve(sector, alpha, method)
             plain = levels if method == "none" else self._solve(sector, alpha, "none")
             for level, summed in zip(levels, plain, strict=True):
@@ -164,20 +178,59 @@ class Spectrum:
                     warning = USELESS if level.warning == USELESS else FALLEN
                     level = replace(level, energy=energy, error=error, order=0, warning=warning)
                 heapq.heappush(waiting, (self._height(level), next(ticket), level, sector))
+                kept.append(level)
+            low = min(kept, key=lambda level: level.energy, default=None)
+            if low and low.trusted and (falls or low.energy + low.error < floor):
+                falling.append((sector, low.energy))
 
-        opened: dict[Sector, None] = {}
+        def go_above(sector: Sector, energy: float) -> None:
+            if sector.states[0] in reached:
+                return
+            reached.update(dict.fromkeys(sector.states, energy))
+            for above in sorted({s for state in sector.states for s in self._steps(state, 1)}):
+                floors = [reached.get(below, inf) for below in self._steps(above, -1)]
+                if max(floors) < inf and (new := self._sector_of(above)) not in opened:
+                    opened.add(new)
+                    visit(new, max(floors))
+
+        def begin(start: State) -> None:
+            if (new := self._sector_of(start)) in opened:
+                return
+            opened.add(new)
+            bottom = new.bottom(alpha)
+            steps = self._steps(start, 1) if len(self._ladders) < len(start) else ()
+            if any(self._sector_of(above).bottom(alpha) < bottom for above in steps):
+                visit(new, -inf, falls=True)
+            else:
+                # The later orders are spent on it only once its turn may have come.
+                heapq.heappush(waiting, (bottom, next(ticket), None, new))
+
+        opened: set[Sector] = set()
         origins = starts(self.blocks.partition)
         height, start = next(origins)
+        least = cache(partial(self._least_energy, start, alpha))
+        budget, falls = float(_BUDGET), 0
         # A level may lie below one with fewer quanta, so the search goes a little further.
-        while len(found) < count + _FURTHER * bool(self._ladders):
-            due = self._height(found[0]) + height * self._unit if found else inf
-            if height < inf and (not height or not waiting or due <= waiting[0][0]):
-                if (new := self._sector_of(start)) not in opened:
-                    # The later orders are spent on it only once its turn may have come.
-                    opened[new] = None
-                    heapq.heappush(waiting, (new.bottom(alpha), next(ticket), None, new))
-                height, start = next(origins, (inf, ()))
+        while len(found) < count + _FURTHER * bool(self._ladders) or falling:
+            if falling:
+                sector, energy = falling.pop()
+                # Only the steps along a ladder count, since the starts are limited already.
+                falls += all(any(state[k] for k in self._ladders) for state in sector.states)
+                if falls <= _MOST_FALLS:
+                    go_above(sector, energy)
                 continue
+            if height < inf:
+                rise, turn = height * self._unit, waiting[0][0] if waiting else inf
+                # A state is due if a shift of half its height would do, and is looked at within
+                # the budget if the bound on all shifts cannot rule it out.
+                due = not height or (self._height(found[0]) + rise / 2 if found else inf) <= turn
+                if not due and budget >= 0 and least() + rise <= turn:
+                    budget -= self._cost(start)
+                    due = budget >= 0
+                if due:
+                    begin(start)
+                    height, start = next(origins, (inf, ()))
+                    continue
             if not waiting:
                 break
             *_, level, sector = heapq.heappop(waiting)
@@ -185,16 +238,29 @@ class Spectrum:
                 visit(sector, -inf)
                 continue
             found.append(level)
-            if sector.states[0] in reached:
-                continue
-            reached |= dict.fromkeys(sector.states, level.energy)
-            for above in sorted({s for state in sector.states for s in self._steps(state, 1)}):
-                floors = [reached.get(below, inf) for below in self._steps(above, -1)]
-                if max(floors) < inf and (new := self._sector_of(above)) not in opened:
-                    opened[new] = None
-                    visit(new, max(floors))
+            go_above(sector, level.energy)
         lowest = _in_order(sorted(found, key=self._height)[:count], self._height)
+        self.omissions = [STILL_FALLING] * (falls > _MOST_FALLS)
+        if budget < 0 and least() + height * self._unit < lowest[-1].energy:
+            self.omissions.append(UNSEARCHED)
         return lowest, spurious if len(found) <= count else []
+
+    def _least_energy(self, first: State, alpha: Ball) -> float:
+        """A bound below the levels of the `first` state in H0. Others add their heights."""
+        unperturbed = self.blocks.images(first).get(first, [0])[0]
+        try:
+            shift = least_shift(self._result.hamiltonian, float(alpha), float(self._hbar))
+        except OverflowError:
+            return -inf
+        return float(unperturbed) + shift
+
+    def _cost(self, state: State) -> float:
+        if (block := self.blocks.partition.label(state)) in self._sectors:
+            return 1
+        try:
+            return _OVERHEAD + len(self.blocks.partition.members(block)) ** 2
+        except InputError:
+            return inf
 
     def _by_quanta(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
         space = self.blocks.space

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import prod
 
+from kato_form.modes.mode import Element
 from kato_form.modes.space import State
+from kato_form.operators import Series
 from kato_form.systems.partition import Partition
 
 # Up to this many states of several finite modes are all looked at.
@@ -15,10 +19,9 @@ _FEW = 256
 
 
 def starts(partition: Partition) -> Iterator[tuple[float, State]]:
-    """The states with no quanta in any endless ladder, each with the height above the lowest level
-    below which it is not expected.
+    """The states with no quanta in any endless ladder, each with its height above the first in H0.
 
-    Of a few, nothing is assumed. Of many, no shift is taken to undo half of the energy in H0.
+    A few are all given the height 0, so that each is looked at.
     """
     sizes = [mode.size or 1 for mode in partition.space]
     if prod(sizes) <= max(_FEW, *sizes):
@@ -33,11 +36,36 @@ def starts(partition: Partition) -> Iterator[tuple[float, State]]:
     waiting = [(0.0, zeros, 0)]
     while waiting:
         height, ranks, first = heapq.heappop(waiting)
-        yield height / 2, tuple(levels[rank][1] for levels, rank in zip(ranked, ranks, strict=True))
+        yield height, tuple(levels[rank][1] for levels, rank in zip(ranked, ranks, strict=True))
         for k in range(first, len(sizes)):
             if (rank := ranks[k] + 1) < sizes[k]:
                 step = ranked[k][rank][0] - ranked[k][rank - 1][0]
                 heapq.heappush(waiting, (height + step, _changed(ranks, k, rank), k))
+
+
+def least_shift(series: Series, alpha: float, hbar: float) -> float:
+    """A lower bound on the shift of any level, by the norms of the terms past H0.
+
+    An endless ladder has no norm, and counts with the fewest quanta on which the term acts.
+    """
+
+    @cache
+    def norm(k: int, element: Element) -> float:
+        mode, squares = series[0].space[k], [0.0]
+        for n in range(mode.size or max(element) + 1):
+            target, weight = mode.act(element, n)
+            if weight:
+                ratio = 1 if target == n else Fraction(*map(mode.squared_norm, (target, n)))
+                squares.append(float(weight) ** 2 * ratio)
+        return float(max(squares) ** 0.5)
+
+    shift = 0.0
+    for order, operator in list(enumerate(series))[1:]:
+        for term, value in operator.coefficients.items():
+            size = complex(value) * alpha**order * hbar ** (term.half_hbar / 2)
+            size *= prod(norm(*factor) for factor in term.factors)
+            shift += -abs(size) if term.factors else size.real
+    return shift
 
 
 def _changed(state: State, k: int, quanta: int) -> State:
