@@ -21,11 +21,12 @@ def command(name: str | None) -> None:
     """
     known = built_in_systems()
     if name is None:
+        width = max(map(len, known)) + 2
         for system, path in known.items():
             table = read_system_file(path)
-            click.echo(f"{system:<10}{table['description']}")
+            click.echo(f"{system:<{width}}{table['description']}")
             if len(table["hamiltonian"]) <= _WIDEST_FORMULA:
-                click.echo(f"{'':<10}H = {table['hamiltonian']}")
+                click.echo(f"{'':<{width}}H = {table['hamiltonian']}")
         click.echo("\n`kato-form systems NAME` prints a system's file, to copy and change.")
     elif name in known:
         click.echo(known[name].read_bytes(), nl=False)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from kato_form.errors import InputError
-from kato_form.input.constants import parse_scalar
-from kato_form.input.conversion import exact_number
+from kato_form.input.constants import free_parameter, parse_scalar, scalar_value
+from kato_form.input.conversion import exact_number, is_sympy, to_tree
 from kato_form.input.orders import free_parameters
 from kato_form.operators import Scalar, ScalarLike, Series
 from kato_form.results.result import Result
@@ -110,6 +110,8 @@ def _checked(
         raise InputError(f"the result has no parameter {name!r}: {names}")
     if isinstance(value, str):
         number = parse_scalar(value)
+    elif is_sympy(value):
+        number = scalar_value(to_tree(value, f"the value of {name}"), free_parameter)
     else:
         number = value if isinstance(value, Scalar) else exact_number(value, f"the value of {name}")
     is_real = name not in complex_names
