@@ -42,7 +42,11 @@ class Declarations:
         if len(found) > MAX_MODES:
             raise InputError(f"too many modes: the limit is {MAX_MODES}")
         names = frozenset(name for text in _items(symbols, "symbols") for name in _names(text))
-        return Declarations(found, dict(_small(small)), names)
+        orders: dict[str, int] = {}
+        for name, order in _small(small):
+            if orders.setdefault(name, order) != order:
+                raise InputError(f"the small parameter {name} is given two orders")
+        return Declarations(found, orders, names)
 
     def __or__(self, other: Declarations) -> Declarations:
         """What the command line declares, `other`, overrides what a file does."""
@@ -118,7 +122,9 @@ def _modes(names: str, kind: str) -> Iterator[tuple[str, Declared]]:
                 "coordinate and its momentum, as in phi:n=oscillator"
             )
         for mode, momentum in zip(modes, momenta, strict=True):
-            if taken := {mode.name, momentum} & {*_TAKEN} or {mode.name} & {momentum}:
+            # A spin's operators all have a letter after its name, so I stays the imaginary unit.
+            reserved = {*_TAKEN} - ({"I"} if mode.kind.startswith(("spin", "qubit")) else set())
+            if taken := {mode.name, momentum} & reserved or {mode.name} & {momentum}:
                 raise InputError(f"{min(taken)} is taken, and cannot name this mode's operator")
             yield mode.name, Declared(mode, momentum)
 

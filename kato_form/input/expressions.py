@@ -64,6 +64,7 @@ def expression_system(
             return expression_system(
                 name, written, order, parameters, mechanics, declarations | uneven
             )
+        _refuse_scaled_ladders(reader, tree, polynomials[0])
         scales = mode_scales(reader, tree, polynomials[0])
     source: dict[str, object] = {
         "scales": [str(scale) for scale in scales],
@@ -79,7 +80,7 @@ def expression_system(
         naming = replace(naming, declarations=naming.declarations | Declarations(symbols=plain))
     if naming.declarations:
         source["declared"] = naming.declarations.record()
-    parameters.warnings += naming.warnings
+    parameters.warnings += [*naming.warnings, *_idle_adjoints(reader)]
     hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
     return System(name, hamiltonian, notes=tuple(_notes(reader, tree, scales)), source=source)
 
@@ -109,6 +110,30 @@ def _left_single(reader: Reader) -> Iterator[str]:
     if terms := list(reader.left_single):
         listed = "; ".join(terms[:6]) + f"; and {len(terms) - 6} more" * (len(terms) > 6)
         yield f"Hermitian by themselves, and so not doubled by h.c.: {listed}."
+
+
+def _idle_adjoints(reader: Reader) -> Iterator[str]:
+    for text in (text for text, added in reader.adjoints.items() if not added):
+        yield (
+            f"h.c. adds nothing in {text}, since each term is Hermitian by itself. Leave it out, "
+            "and write a factor 2 if the terms are to be doubled"
+        )
+
+
+def _refuse_scaled_ladders(reader: Reader, tree: Node, unperturbed: Coefficients) -> None:
+    """N fixes the scale of its mode at 1, where an H0 of another scale looks squeezed."""
+    squeezed = {x.factors[0][0] for x in unperturbed if [e for _, e in x.factors] == [(2, 0)]}
+    used = reader.naming.used(tree)
+    for node in (node for node in tree.walk() if node.kind == "quanta"):
+        (mode,) = (
+            generator.mode for generator in reader.naming.used(node) if generator.letter == "N"
+        )
+        if mode in squeezed and {("q", mode), ("p", mode)} <= used:
+            q, p = (reader.naming.spelling(letter, mode) for letter in "qp")
+            raise node.error(
+                f"beside N, H0 must hold {p}^2 and {q}^2 with equal coefficients. For A*{p}^2 + "
+                f"B*{q}^2, write N as (A*{p}^2 + B*{q}^2)/(2*hbar*sqrt(A*B)) - 1/2"
+            )
 
 
 def _uneven_spins(naming: Naming, unperturbed: Coefficients) -> Declarations:
@@ -152,7 +177,7 @@ def expression_operator(
     reader = Reader(naming, multiplier, parameters, ladder, scales, named=named)
     with _blaming_lookalikes(naming):
         polynomials = reader.checked(tree, system.hamiltonian.order, hermitian=hermitian)
-    parameters.warnings += (f"In {label}, {warning}" for warning in naming.warnings)
+    parameters.warnings += (f"In {label}, {x}" for x in (*naming.warnings, *_idle_adjoints(reader)))
     parameters.remarks += _left_single(reader)
     return _in_ladder_operators(polynomials, reader, scales, tree)
 

@@ -25,6 +25,16 @@ def spin_parts(name: str, stems: str) -> tuple[str, str, str] | None:
     return match[1].replace("σ", "sigma"), match[3][0], match[2] or match[4]
 
 
+def lowering_advice(name: str) -> str:
+    stem = name.rstrip("0123456789")
+    stem, number = stem.rstrip("_").replace("σ", "sigma"), name[len(stem) :]
+    latex = "\\" * (len(stem) > 1) + stem + f"_{{{number}}}" * bool(number)
+    return (
+        f"For the ladder operators {name} and {name}†, write {stem}_m{number} and "
+        f"{stem}_p{number}, or in LaTeX {latex}^- and {latex}^+"
+    )
+
+
 def inferred_modes(
     tree: Node, free: Mapping[str, Node], declared: Mapping[str, Declared]
 ) -> dict[str, Declared]:
@@ -55,6 +65,8 @@ def inferred_modes(
                 ladders[partners[0] if partners else stem + number] = node
     if unsure := sorted((name for name in ladders if not _BOSON.fullmatch(name)), key=natural):
         names = ",".join(unsure)
+        if sigma := next((x for x in unsure if re.fullmatch(r"(sigma|σ)_?\d*", x)), None):
+            raise ladders[sigma].error(lowering_advice(sigma))
         raise ladders[unsure[0]].error(
             f"is {unsure[0]} a boson or a fermion? Add --mode {names}=boson or --mode "
             f"{names}=fermion. For a complex parameter, write conj({unsure[0]})"

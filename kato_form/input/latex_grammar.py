@@ -218,7 +218,9 @@ class LatexParser(LatexNames):
                 raise self.error(
                     piece[0],
                     "this superscript has two readings: write a label as a subscript, or a power "
-                    "with its base in brackets, as in (g)^{2}",
+                    "with its base in brackets, as in (g)^{2}"
+                    + ". A site is written as in \\sigma_1^z"
+                    * spin,
                 )
             return False
         return True

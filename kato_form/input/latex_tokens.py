@@ -47,12 +47,14 @@ _COMMANDS = {
     "lbrack": ("[", "["), "rbrack": ("]", "]"), "%": ("%", "%"), "equiv": ("=", "="),
     "uparrow": ("arrow", "up"), "downarrow": ("arrow", "down"),
 }  # fmt: skip
+SCALAR_PRODUCT = "S_1^x S_2^x + S_1^y S_2^y + S_1^z S_2^z"
+_COMPONENTS = f"write out the components, as in {SCALAR_PRODUCT}"
 _ADVICE = {
-    "otimes": "give each subsystem its own names, as in \\sigma_1^z \\sigma_2^z",
+    "otimes": "leave it out, and give each subsystem its own names, as in \\sigma_1^z \\sigma_2^z",
     "begin": "paste one formula, and write a matrix as [[0, 1], [1, 0]]",
     **dict.fromkeys(("pm", "mp"), "choose one sign"),
     **dict.fromkeys(("bar", "overline"), "write g^* for a conjugate, or rename the symbol"),
-    **dict.fromkeys(("vec", "mathbf", "bm", "boldsymbol", "bf"), "write out the components"),
+    **dict.fromkeys(("vec", "mathbf", "bm", "boldsymbol", "bf"), _COMPONENTS),
     **dict.fromkeys(("dots", "ldots", "cdots"), "write every term, or \\sum_{j=1}^{7}"),
 }
 _FONT = r"\\(?:math(?:rm|it|sf)|text(?:rm|it|normal|up)?|mbox|operatorname)(?![A-Za-z])"

@@ -8,14 +8,17 @@ from collections.abc import Collection, Iterator, Sequence
 from kato_form.input.inference import spin_parts
 from kato_form.input.oscillator_names import natural
 from kato_form.input.tree import Node
-from kato_form.modes.mode import Mode
+from kato_form.modes.space import Space
 
 # Coordinates that usually go with these momenta.
 _COORDINATES = {"n": ("phi", "φ", "varphi", "theta", "θ"), "P": ("X", "Q"), "Q": ("Phi", "Φ")}
 _COORDINATES["N"] = _COORDINATES["n"]
+# With x, y and z, these name the frequencies and force constants of a trap.
+_NEVER_SPINS = ("w", "omega", "ω", "nu", "k", "a", "alpha")
+_TRANSITIONS = {"eg": "sigma_p", "ge": "sigma_m", "ee": "sigma_p*sigma_m", "gg": "sigma_m*sigma_p"}
 
 
-def lookalike_warnings(tree: Node, names: Collection[str], modes: Sequence[Mode]) -> list[str]:
+def lookalike_warnings(tree: Node, names: Collection[str], modes: Space) -> list[str]:
     """One for each set of these parameters, with the option that makes operators of them."""
     warned: set[str] = set()
     messages = []
@@ -25,16 +28,15 @@ def lookalike_warnings(tree: Node, names: Collection[str], modes: Sequence[Mode]
             are, operators = "is read as a parameter", "an operator"
             if len(suspects) > 1:
                 are, operators = "are read as parameters", "operators"
+            advice = f"add {option}" if option.startswith("--") else option
             messages.append(
-                f"{', '.join(suspects)} {are}. For {operators}, add {option}; otherwise add "
+                f"{', '.join(suspects)} {are}. For {operators}, {advice}; otherwise add "
                 f"--parameter {','.join(suspects)}"
             )
     return messages
 
 
-def _suspects(
-    tree: Node, names: Sequence[str], modes: Sequence[Mode]
-) -> Iterator[tuple[list[str], str]]:
+def _suspects(tree: Node, names: Sequence[str], modes: Space) -> Iterator[tuple[list[str], str]]:
     pairs = [
         (x + match[2], name)
         for name in names
@@ -58,6 +60,9 @@ def _suspects(
             spins = ",".join(dict.fromkeys(x + number for x, _, number in found.values()))
             yield list(found), f'--mode "{spins}={kind}"'
 
+    yield from _other_spins(names, modes)
+    yield from _labelled_sigmas(names)
+
     paulis = [x for x in names if re.fullmatch(r"[XYZ](_?\d+)?", x)]
     if {x[0] for x in paulis} > {"Z"}:
         yield paulis, " ".join(f"--set {x}=s{x.lower().replace('_', '')}" for x in paulis)
@@ -67,18 +72,67 @@ def _suspects(
         if mode.kind in ("boson", "fermion"):
             yield siblings, f"--mode {','.join(siblings)}={mode.kind}"
 
-    owner = next((mode.name or "a" for mode in modes), "a")
     hatted = {node.value for node in tree.walk() if node.domain == "hatted"}
-    counted = set(_counted(tree))
-    for name in names:
-        match = re.fullmatch(r"[nN]_?(\w*)", name)
-        if match and name in counted | hatted:
-            own = [m.name for m in modes if m.name == match[1]] or [
-                owner.rstrip("0123456789") + match[1]
-            ]
-            yield [name], f'--set "{name}=N({own[0] if match[1] else owner})"'
-        elif name in hatted:
-            yield [name], f"--mode {name}=boson, or another kind of mode"
+    likely = hatted | set(_counted(tree))
+    owners = {x: owner for x in names if (owner := _counted_mode(x, modes, x in likely))}
+    yield list(owners), " ".join(f'--set "{x}=N({owner})"' for x, owner in owners.items())
+
+    conjugated = {x for node in tree.walk() if node.kind == "plus_adjoint" for x in node.names()}
+    for name in (name for name in names if name in hatted):
+        if name in conjugated and name[0] in "abcdf":
+            yield [name], f"--mode {name}=boson, or =fermion"
+        yield (
+            [name],
+            "write it in the operators of a mode, such as (a + a†)/√2 for a coordinate, or declare "
+            "it with its momentum, as in --mode X:P=oscillator",
+        )
+
+
+def _counted_mode(name: str, modes: Space, is_likely: bool) -> str | None:
+    """The mode whose quanta a name such as n1, n_a or n_up1 would count."""
+    if not (match := re.fullmatch(r"[nN](\w*)", name)):
+        return None
+    label = match[1].replace("_", "")
+    bare = {x: x.replace("_", "") for x in modes.names}
+    found = [x for x in bare if bare[x] == label]
+    for x, mode in sorted(
+        zip(bare, modes, strict=True), key=lambda pair: pair[1].kind != "fermion"
+    ):
+        if label and label in (bare[x][1:], mode.stem_and_suffix[1]):
+            found.append(x)
+    if is_likely and label in ("", "1"):
+        found += modes.names
+    return next(iter(found), None)
+
+
+def _other_spins(names: Sequence[str], modes: Space) -> Iterator[tuple[list[str], str]]:
+    """Any stem that has a z and another component."""
+    parts = {name: found for name in names if (found := spin_parts(name, r"[^\W\d_]+?"))}
+    for stem in dict.fromkeys(x for x, _, _ in parts.values() if x not in _NEVER_SPINS):
+        own = {name: found for name, found in parts.items() if found[0] == stem}
+        letters = {letter for _, letter, _ in own.values()}
+        # Beside spins, hx and hz are more often a field.
+        is_field = any(mode.size for mode in modes) and stem not in ("I", "L", "F")
+        is_vector = "z" in letters and (stem == "I" or len(letters) > 1)
+        if is_vector and (not is_field or {"p", "m"} <= letters):
+            spins = ",".join(dict.fromkeys(stem + number for _, _, number in own.values()))
+            yield list(own), f'--mode "{spins}=spin 1/2"'
+
+
+def _labelled_sigmas(names: Sequence[str]) -> Iterator[tuple[list[str], str]]:
+    labels = {x: m[1] for x in names if (m := re.fullmatch(r"(?:sigma|σ)_?(\w+)", x))}
+    pairs = [x for x in labels if re.fullmatch(r"[^\W_]_?[^\W_](_?\d+)?", labels[x])]
+    if all(labels[x] in _TRANSITIONS for x in pairs):
+        yield pairs, " ".join(f'--set "{x}={_TRANSITIONS[labels[x]]}"' for x in pairs)
+    yield (
+        pairs,
+        r"number the levels from 0, write sigma[1,2] (in LaTeX, \ket{1}\bra{2}), and add "
+        '--mode "sigma=3 levels"',
+    )
+    yield (
+        [x for x in labels if re.fullmatch(r"\d", labels[x])],
+        r"write \sigma_x, \sigma_y, \sigma_z or \sigma^-, and on site 1 \sigma_1^x",
+    )
 
 
 def _counted(tree: Node) -> Iterator[str]:

@@ -9,7 +9,8 @@ from typing import Any
 
 from kato_form.errors import InputError
 from kato_form.input.declarations import Declarations, Declared, place_of
-from kato_form.input.inference import inferred_modes
+from kato_form.input.inference import inferred_modes, lowering_advice
+from kato_form.input.latex_tokens import SCALAR_PRODUCT
 from kato_form.input.limits import MAX_MODES
 from kato_form.input.lookalikes import lookalike_warnings
 from kato_form.input.oscillator_names import (
@@ -24,6 +25,7 @@ from kato_form.input.oscillator_names import (
 from kato_form.input.tree import Node
 from kato_form.modes.boson import Boson
 from kato_form.modes.kinds import mode_of
+from kato_form.modes.mode import Mode
 from kato_form.modes.space import Space
 from kato_form.systems.system import System
 
@@ -111,10 +113,11 @@ def hamiltonian_naming(tree: Node, declarations: Declarations, valued: Collectio
     present = {generator.mode for generator in naming.used(tree)}
     for k, mode in enumerate(naming.space):
         if k not in present:
-            raise InputError(
+            absent = (
                 f"{mode.name} is declared as a {mode.kind}, but {tree.place.label} holds none of "
-                "its operators"
+                f"its operators, such as {_examples(mode)}"
             )
+            raise InputError("\n".join([absent, *naming.warnings]))
     return naming
 
 
@@ -162,14 +165,40 @@ def _checked(naming: Naming, tree: Node, fixed: Collection[str]) -> Naming:
     names = {x.value: x for x in tree.walk() if x.kind == "name" and x not in counted}
     free = {k: x for k, x in names.items() if k not in {*naming.generators, *fixed, *CONSTANTS}}
     check_not_run_together(free, {*naming.generators, *naming.oscillators.everyday})
-    for name in free.keys() & naming.declarations.modes.keys():
-        mode = naming.declarations.modes[name].mode
-        example = next(iter(mode.spellings()), f"{name}[0,1]")
-        raise free[name].error(
-            f"{name} is a mode, and not one of its operators, such as {example} or N({name}). "
-            f"For a parameter of that name, add --parameter {name}"
-        )
+    modes = {_bare(name): x.mode for name, x in naming.declarations.modes.items()}
+    for name in free:
+        if mode := modes.get(_bare(name)):
+            raise free[name].error(
+                f"{name} is a mode, and not one of its operators, such as {_examples(mode)}. "
+                f"{_spin_advice(mode, name, tree)}For a parameter of that name, add "
+                f"--parameter {name}"
+            )
+    for node in tree.walk() if "I" in modes else ():
+        if node.kind == "power" and node.children[0].value == "I":
+            raise node.error(
+                "I alone is the imaginary unit: for the spin, write Ix^2 + Iy^2 + Iz^2"
+            )
     return replace(naming, warnings=tuple(lookalike_warnings(tree, free, naming.space)))
+
+
+def _bare(name: str) -> str:
+    return name.replace("_", "").replace("σ", "sigma")
+
+
+def _examples(mode: Mode) -> str:
+    entry = f"{mode.name}[1,2]" if (mode.size or 0) > 2 else f"{mode.name}[0,1]"
+    example = next(iter(mode.spellings()), entry if mode.size else mode.name)
+    return f"{example} or N({mode.name})"
+
+
+def _spin_advice(mode: Mode, name: str, tree: Node) -> str:
+    if not mode.kind.startswith(("spin", "qubit")):
+        return ""
+    if any(x.kind == "dagger" and x.children[0].value == name for x in tree.walk()):
+        return f"{lowering_advice(name)}. "
+    stem = mode.stem_and_suffix[0]
+    plain = " + ".join(f"{stem}{axis}1*{stem}{axis}2" for axis in "xyz")
+    return f"Write out a scalar product, as {plain}, or in LaTeX {SCALAR_PRODUCT}. "
 
 
 def _owned(

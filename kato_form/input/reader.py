@@ -49,6 +49,8 @@ class Reader:
     dropped_quantum_terms: bool = False
     # The terms before an h.c. that were Hermitian already.
     left_single: dict[str, None] = field(default_factory=dict)
+    # Whether each h.c. added a term, by its text, which a lattice sum repeats.
+    adjoints: dict[str, bool] = field(default_factory=dict)
     _leaves: dict[tuple[str, object], Expansion] = field(default_factory=dict)
 
     def orders(self, tree: Node, order: int) -> Orders:
@@ -146,6 +148,13 @@ class Reader:
         term = max(part, key=self.multiplier.space.degree, default=None)
         if term and exponent < 0 and self.by_degree:
             return term, LINEAR_TERM
+        small = ", ".join(self.naming.declarations.small)
+        if term and small and (exponent < 0 or exponent != int(exponent)):
+            kind = "negative" if exponent < 0 else "fractional"
+            return term, (
+                f"this leaves a {kind} power of {small}: the term is of order {exponent}, and "
+                "orders must be 0, 1, 2, ..."
+            )
         if term and exponent < 0:
             cure = "" if term.factors else ": cancel it, as in (1 - cos(sqrt(alpha)*q))/alpha"
             return term, f"this leaves a negative power of alpha, alpha^({exponent}){cure}"
@@ -209,6 +218,8 @@ class Reader:
                     return total([*values, *(image.negated() for image in images)])
                 pairs = list(zip(node.children, values, images, strict=True))
                 self.left_single |= {_shown(x): None for x, y, z in pairs if y.terms and y == z}
+                added = any(not y.terms or y != z for _, y, z in pairs)
+                self.adjoints[_shown(node)] = added or self.adjoints.get(_shown(node), False)
                 return total([*values, *(image for _, value, image in pairs if image != value)])
             case "product":
                 if node.value and self.multiplier.mechanics.product_depth:

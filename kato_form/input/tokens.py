@@ -24,7 +24,7 @@ PLAIN = str.maketrans(
 )
 _LETTER = rf"[^\W{SUPERSCRIPTS}{FRACTIONS}αħπ]"
 _SIGN = rf"(?:[₊₋⁺]|⁻(?![{SUPERSCRIPTS}]))"
-ADJOINT = r"[hH]\.[ ~]?[cC](?![A-Za-z0-9])\.?"
+ADJOINT = r"(?:[hH]\.[ ~]?[cC](?![A-Za-z0-9])\.?|c\.[ ~]?c\.)"
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
@@ -45,7 +45,7 @@ _SYMBOLS = {"**": "^", "^†": "†"}
 HINTS = {
     "=": "give only the right-hand side, or start with H =",
     "%": "a remainder can stand only in an index, and a comment must be left out",
-    ".": "a point belongs in a number or in h.c.",
+    ".": "a point belongs in a number or in h.c. For a.dag(), write a† or Dagger(a)",
     "'": "write the creation operator as ad or a†",
 }
 

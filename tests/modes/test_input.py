@@ -62,6 +62,7 @@ def command(tmp_path, text, *options):
         ("a†*a + 4*sm†*sm - 2 + g*(a† + a)*(sm + sm†)", RABI),
         ("ad*a + 2*sz + g*(ad*sm + h.c.)", JC),
         ("ad*a + 2*sz + g*ad*sm + h.c.", JC),
+        (r"a^\dagger a + 2\sigma_z + g(a^\dagger\sigma^- + \text{c.c.})", JC),
         ("ad*a + 2*sz + g*(ad*(sx - I*sy)/2 + h.c.)", JC),
         ("ad*a + 2*sz + g*(sz + ad*sm + h.c.)", JC + CAVITY("sz")),
         ("ad*a + 2*sz + g*(I*ad*sm + h.c.)", 1j * (CAVITY("a† sm") - CAVITY("a sp"))),
@@ -136,9 +137,10 @@ def test_any_mode_has_a_number_operator(mode, coupling):
 def test_the_number_operator_of_a_scaled_oscillator():
     space = Space([Mode("phi:n", "oscillator", 4)])
     number = np.diag(np.arange(4))
-    result = run(
-        "4*n^2 + phi^2 + g*N(phi)^2", modes={"phi:n": "oscillator"}, parameters={"hbar": 1}
-    )
+    options = {"modes": {"phi:n": "oscillator"}, "parameters": {"hbar": 1}}
+    with pytest.raises(InputError, match="write N as"):
+        run("4*n^2 + phi^2 + g*N(phi)^2", **options)
+    result = run("4*n^2 + phi^2 + g*((4*n^2 + phi^2)/(2*hbar*sqrt(4)) - 1/2)^2", **options)
     check(result, [4 * number + 2 * np.eye(4), number @ number], space)
 
 
@@ -208,6 +210,25 @@ def test_a_resonance_of_numbered_frequencies():
         ("ad*a + alpha*sx*(a + ad)", [], '--mode "s=qubit"'),
         ("ad*a + 3*Sz + alpha*Sx*(a + ad)", [], '--mode "S=spin 1/2"'),
         ("ad*a + 3*tau_z + alpha*tau_x*(a + ad)", [], '--mode "tau=qubit"'),
+        ("ad*a + alpha*n_a^2", [], '--set "n_a=N(a)"'),
+        (
+            "N(c1) + 3*N(c2) + alpha*n1*n_2",
+            ["--mode=c1,c2=fermion"],
+            '--set "n1=N(c1)" --set "n_2=N(c2)"',
+        ),
+        (
+            r"c_{1\uparrow}^\dagger c_{1\uparrow} + \alpha n_{1\uparrow}",
+            ["--mode=c_up1=fermion"],
+            '--set "n_up1=N(c_up1)"',
+        ),
+        ("sz + 9*Iz + alpha*sx*Ix", [], '--mode "I=spin 1/2"'),
+        ("ad*a + 3*Lz + alpha*Lx*(a + ad)", [], '--mode "L=spin 1/2"'),
+        ("ad*a + 3*T_z + alpha*T_x*(a + ad)", [], '--mode "T=spin 1/2"'),
+        (
+            r"a^\dagger a + 3\hat\sigma_{ee} + \alpha(a\sigma_{eg} + a^\dagger\sigma_{ge})",
+            [],
+            '--set "sigma_ee=sigma_p*sigma_m" --set "sigma_eg=sigma_p" --set "sigma_ge=sigma_m"',
+        ),
         ("ad*a + alpha*Ô*(a + ad)", [], "--parameter O"),
         ("N(c1) + alpha*(c1†*c3 + h.c.)", ["--mode=c1=fermion"], "--mode c3=fermion"),
         ("ad*a + 1.01*sz/2 + alpha*sx*(a + ad)", [], '--resonance "a=s"'),
@@ -242,6 +263,31 @@ def test_the_suggested_option_settles_it(tmp_path, text, declared, advice):
 def test_likely_operators_do_not_run_as_numbers_in_silence(text, modes):
     with pytest.warns(KatoFormWarning, match="--parameter"):
         run(text, modes=modes)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (r"a^\dagger a + g\sigma_{12}(a + a^\dagger)", "sigma[1,2]"),
+        (r"a^\dagger a + \sigma_3 + g\sigma_1(a + a^\dagger)", r"write \sigma_x"),
+        (r"a^\dagger a + 3\sigma_z + g\hat{x}\sigma_x", "(a + a†)/√2"),
+        ("ad*a + 2*sz + g*(sx*(a + a†)/2 + h.c.)", "h.c. adds nothing"),
+    ],
+)
+def test_a_warning_gives_the_spelling(text, words):
+    with pytest.warns(KatoFormWarning, match=re.escape(words)):
+        run(text)
+
+
+def test_fields_and_a_sum_with_one_hermitian_term_raise_no_warning():
+    run("hz*sz + g*hx*sx")
+    run("N(b1) + 3*N(b2) + g*sum(j, 1, 2, b1†*b[j] + h.c.)")
+
+
+def test_a_spin_may_be_called_i():
+    space = Space([Mode("J", "spin", 3)])
+    result = run("N(I) + g*(I*Ip + h.c.)", modes={"I": "spin 1"})
+    check(result, [space("N(J)"), -2 * space("Jy")], space)
 
 
 def test_a_name_with_a_value_or_declared_a_parameter_is_no_operator():
@@ -324,6 +370,16 @@ GOOD = "ad*a + 2*sz + g*sx*(a + ad)"
         (GOOD, {"modes": {"s": "oscillator"}}, "phi:n=oscillator"),
         (GOOD, {"modes": {"s,s": "qubit"}}, "twice"),
         (GOOD, {"modes": {"J": "spin 1"}}, "none of its operators"),
+        (GOOD, {"small": "g,g=2"}, "two orders"),
+        (GOOD, {"modes": {"sigma": "3 levels"}}, "sigma[1,2]"),
+        (r"S_1^z + S_2^z + g S_1\cdot S_2", {"modes": {"S1,S2": "spin 1/2"}}, "Sx1*Sx2 + "),
+        (r"g \vec S_1\cdot\vec S_2", {}, "S_1^x S_2^x + "),
+        ("Iz + g*I^2", {"modes": {"I": "spin 1"}}, "imaginary unit"),
+        (r"\sigma^\dagger\sigma + g(\sigma^\dagger + \sigma)", {}, r"\sigma^-"),
+        (r"\sigma_z + g(\sigma^\dagger + \sigma)", {}, r"\sigma^-"),
+        (r"\sigma_z^1 + g\sigma_x^1", {}, r"\sigma_1^z"),
+        ("a.dag()*a + g*a", {}, "Dagger(a)"),
+        ("ad*a + sqrt(g)*(a + ad)", {}, "fractional power of g"),
         (GOOD, {"small": "h"}, "lacks"),
         (GOOD, {"small": "g=1/2"}, "whole number"),
         (GOOD, {"resonances": ["a=t"]}, "t is no mode"),

@@ -23,11 +23,6 @@ APART = [Fraction(n, 10007) for n in (10007, 14159, 23473, 37199, 52571, 81043, 
 LEVELS = 2
 
 
-def alphabet(mode):
-    """N of a qubit, a spin or an atom has a test of its own."""
-    return list(mode.letters())[mode.kind in ("qubit", "spin", "atom") :]
-
-
 class Mixture:
     """A Hamiltonian as text and as matrices. Seeds take turns at three sorts of H0."""
 
@@ -132,7 +127,7 @@ class Mixture:
         rng, space = self.random, self.space
         while True:
             places = rng.choices(range(len(space.modes)), k=rng.choice([1, 2, 2, 3, 3, 4]))
-            word = [rng.choice(alphabet(space.modes[k])) for k in places]
+            word = [rng.choice(list(space.modes[k].letters())) for k in places]
             moved = [k for k, name in zip(places, word, strict=True) if name[:2] != "N("]
             odd = sum(space.modes[k].kind == "fermion" for k in moved) % 2
             if (
