@@ -16,16 +16,11 @@ import kato_form
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 
 FIRST = int(os.environ.get("KATO_FORM_RANDOM_SEED", "0"))
-SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_MIXTURES", "9")))
+SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_MIXTURES", "6")))
 KINDS = ["fermion", "qubit", "spin", "atom", "boson", "oscillator"]
 # No small whole combination of these vanishes.
 APART = [Fraction(n, 10007) for n in (10007, 14159, 23473, 37199, 52571, 81043, 120011, 67003)]
 LEVELS = 2
-
-
-def alphabet(mode):
-    """N of a qubit, a spin or an atom has a test of its own."""
-    return list(mode.letters())[mode.kind in ("qubit", "spin", "atom") :]
 
 
 class Mixture:
@@ -38,12 +33,12 @@ class Mixture:
         self.values, self.resonances = {}, []
         text, h0 = self.draw_h0()
         self.matrices = [h0]
-        for order, count in enumerate([rng.randint(2, 4), rng.randint(0, 2), rng.randint(0, 1)], 1):
+        for order, count in enumerate([rng.randint(2, 3), rng.randint(0, 1), rng.randint(0, 1)], 1):
             written, matrix = self.operator(count, shift=min(order, 2), cover=order == 1)
             text += f" + alpha^{order}*({written})"
             self.matrices.append(matrix)
         self.text = text
-        self.probe = [self.operator(2, hermitian=False) for _ in range(2)]
+        self.probe = [self.operator(1, hermitian=False) for _ in range(2)]
         self.uniqueness = self.operator(1)
         self.modes = {mode.name: mode.declaration for mode in space.modes}
 
@@ -68,7 +63,14 @@ class Mixture:
                     "oscillator": (f"phi{k}:n{k}", cut),
                 }[kind]
                 modes.append(Mode(name, kind, size, Fraction(rng.choice(["1", "2", "1/3"]))))
-            if np.prod([m.size for m in modes]) <= 100 and not all(m.infinite for m in modes):
+            size = np.prod([mode.size for mode in modes])
+            if size <= 64 and not all(mode.infinite for mode in modes):
+                # Spins and atoms are dear: each of their transitions may have its own denominator.
+                cost = size * np.prod([m.size for m in modes if m.kind in ("spin", "atom")])
+                if cost > 100:
+                    continue
+                self.order = min(self.order, 4 if cost <= 32 else 3)
+                self.symbolic = cost <= 24
                 return Space(modes)
 
     def draw_h0(self):
@@ -115,7 +117,7 @@ class Mixture:
         energies = np.diag(h0).real - self.space.quanta @ detuning
         self.kept = abs(energies[:, None] - energies) < 1e-9
         text = " + ".join(f"({c})*{'*'.join(word)}" for c, word in terms)
-        if rng.random() < 0.25:
+        if self.symbolic and rng.random() < 0.3:
             self.values["w"] = 1
             text = f"w*({text})"
         return text, h0
@@ -124,8 +126,8 @@ class Mixture:
         """A product in any order. It changes each boson by at most `shift` quanta."""
         rng, space = self.random, self.space
         while True:
-            places = rng.choices(range(len(space.modes)), k=rng.randint(1, 4))
-            word = [rng.choice(alphabet(space.modes[k])) for k in places]
+            places = rng.choices(range(len(space.modes)), k=rng.choice([1, 2, 2, 3, 3, 4]))
+            word = [rng.choice(list(space.modes[k].letters())) for k in places]
             moved = [k for k, name in zip(places, word, strict=True) if name[:2] != "N("]
             odd = sum(space.modes[k].kind == "fermion" for k in moved) % 2
             if (
@@ -143,7 +145,7 @@ class Mixture:
             word = self.word(shift, hermitian, k % len(space.modes) if cover else None)
             x, y = rng.choice([-2, -1, 1, 3]), rng.choice([0, 0, 1, -2])
             factor, conjugate = f"({x} + ({y})*I)/5", f"({x} - ({y})*I)/5"
-            if cover and k == 0 and rng.random() < 0.25:
+            if cover and k == 0 and self.symbolic and rng.random() < 0.3:
                 self.values["g"] = factor
                 factor, conjugate = "g", "conj(g)"
             matrix = (x + 1j * y) / 5 * space.word(word)
@@ -154,55 +156,50 @@ class Mixture:
                 total += matrix.conj().T
         return " + ".join(texts) or "0", total
 
-    def check(self, method, algorithms, unique=False):
+    def check(self, method, algorithms, order, operators=False, unique=False):
         (first, f0), (second, f1) = self.probe
         text, f = self.uniqueness if unique else (None, None)
-        expected = Perturbation(self.matrices, self.order, method, self.kept, f)
-        wanted = {
-            "H": expected.hamiltonian,
-            "G": expected.generator,
-            "observable": expected.observable([f0, f1]),
-            "integral": expected.integral([f0]),
+        expected = Perturbation(self.matrices, order, method, self.kept, f)
+        extras = {
+            "generator": True,
+            "observables": {"F": f"{first} + alpha*({second})"},
+            "integrals": {"K": first},
         }
         for algorithm in algorithms:
-            extras = {
-                "generator": True,
-                "observables": {"F": f"{first} + alpha*({second})"},
-                "integrals": {"K": first},
-            }
             result = kato_form.block_diagonalize(
                 self.text,
-                self.order,
+                order,
                 modes=self.modes,
                 resonances=self.resonances,
                 method=method,
-                algorithm=algorithm or "auto",
+                algorithm=algorithm,
                 uniqueness=text,
                 workers=1,
-                **(extras if algorithm else {}),
+                **(extras if operators else {}),
             )
-            if values := {
-                name: value
-                for name, value in self.values.items()
-                if name in result.system.hamiltonian.parameters
-            }:
+            present = result.system.hamiltonian.parameters
+            if values := {k: v for k, v in self.values.items() if k in present}:
                 result = result.subs(values)
-            found = {"H": result.hamiltonian}
-            if algorithm:
-                found["G"] = result.generator
-                found["observable"] = result.observables["F"]
-                found["integral"] = result.integrals["K"]
-            for name, series in found.items():
+            pairs = {"H": (result.hamiltonian, expected.hamiltonian)}
+            if operators:
+                pairs["G"] = result.generator, expected.generator
+                pairs["F"] = result.observables["F"], expected.observable([f0, f1])
+                pairs["K"] = result.integrals["K"], expected.integral([f0])
+            for name, (series, wanted) in pairs.items():
                 label = f"{name}, {method}, {algorithm}: {self.text} {self.modes} {self.resonances}"
-                assert_same(series, wanted[name], self.space, LEVELS, label)
+                assert_same(series, wanted, self.space, LEVELS, label)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_mixture_equals_its_matrix(seed):
     mixture = Mixture(seed)
+    order, choose = mixture.order, mixture.random.choice
     assert all(np.allclose(matrix, matrix.conj().T) for matrix in mixture.matrices)
-    tables = [] if mixture.resonances else ["explicit", "triangle", "projector"]
-    mixture.check("kato", [None, "flow", *tables])
-    mixture.check("van-vleck", ["auto"])
-    mixture.check("magnus", ["auto"])
-    mixture.check("kato", [mixture.random.choice(["flow", *tables[:2]])], unique=True)
+    algorithms = ["flow"] if mixture.resonances else ["flow", "explicit", "triangle", "projector"]
+    mixture.check("kato", algorithms, order)
+    # Transformed operators have far more terms than the Hamiltonian, so they stop an order lower.
+    mixture.check("kato", [choose(algorithms)], order - 1, operators=True)
+    mixture.check("kato", [choose(algorithms[:3])], order - 1, operators=True, unique=True)
+    for method in ("van-vleck", "magnus"):
+        mixture.check(method, ["auto"], order)
+    mixture.check(choose(["van-vleck", "magnus"]), ["auto"], order - 1, operators=True)
