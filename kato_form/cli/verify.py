@@ -18,7 +18,7 @@ from kato_form.verification import verify
 @click.option(
     "--thorough",
     is_flag=True,
-    help="Rebuild the generator, observables and basis to the full order, however long it takes.",
+    help="Rebuild the generator, observables and basis in full, however long it takes.",
 )
 @set_option
 @click.option(

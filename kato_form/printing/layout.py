@@ -22,7 +22,7 @@ from kato_form.scalars.syntax import leads_with_minus
 Coefficient = Scalar | Product
 
 
-class Group(NamedTuple):
+class HbarGroup(NamedTuple):
     """The terms of one order that share a power of ħ."""
 
     hbar: Fraction
@@ -80,7 +80,9 @@ class Notation(NamedTuple):
             sign, word = space.letters(term, "program")
             yield Fraction(term.half_hbar, 2), terms[term] if sign > 0 else -terms[term], word
 
-    def groups(self, operator: AnyOperator, spell: Callable[[Letter], str] = str) -> list[Group]:
+    def groups(
+        self, operator: AnyOperator, spell: Callable[[Letter], str] = str
+    ) -> list[HbarGroup]:
         """The terms by rising power of ħ. Within that, entries rise and degrees fall.
 
         `spell` names the letters that stand inside a quotient.
@@ -98,4 +100,4 @@ class Notation(NamedTuple):
             sign, word = space.letters(term, self.basis)
             word = [] if is_one_state(space) else word
             found[half_hbar] += [(x if sign > 0 else negated(x), word) for x in terms[term]]
-        return [Group(Fraction(half_hbar, 2), found[half_hbar]) for half_hbar in sorted(found)]
+        return [HbarGroup(Fraction(half_hbar, 2), found[half_hbar]) for half_hbar in sorted(found)]

@@ -11,7 +11,7 @@ from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
 from kato_form.printing.layout import (
     Coefficient,
-    Group,
+    HbarGroup,
     Notation,
     is_negative,
     negated,
@@ -71,7 +71,7 @@ class TextStyle:
             else:
                 yield [self._term(value, word) for value, word in group.terms]
 
-    def _bracketed(self, group: Group, scale: list[str]) -> list[str]:
+    def _bracketed(self, group: HbarGroup, scale: list[str]) -> list[str]:
         negative = all(is_negative(value) for value, _ in group.terms)
         inner = [
             self._term(negated(value) if negative else value, word) for value, word in group.terms
