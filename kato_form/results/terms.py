@@ -9,6 +9,7 @@ from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import count, excerpt, field
 from kato_form.modes.space import ALL
 from kato_form.operators import AnyOperator, Scalar, Series
+from kato_form.scalars.quotients import were_together
 
 
 def series_to_json(series: Series) -> list[dict[str, object]]:
@@ -45,6 +46,9 @@ class TermReader(NamedTuple):
                 known[key] = self.coefficient(field(term, "coefficient", str))
             except InputError as error:
                 raise InputError(f'term {number} of "{name}", {excerpt(term)}: {error}') from None
+        if were_together(value for known in orders for value in known.values()):
+            # So a result that was saved over common denominators prints as it did.
+            orders = [{key: value.together() for key, value in x.items()} for x in orders]
         return Series((self.zero.like(x.items()) for x in orders), shows_alpha=self.shows_alpha)
 
     def coefficient(self, text: str) -> Scalar:

@@ -61,11 +61,27 @@ def quotients(value: Scalar) -> Mapping[Denominators, Scalar]:
     return value.numerators if isinstance(value, QuotientSum) else {(): value}  # type: ignore[return-value]
 
 
+def were_together(values: Iterable[Scalar]) -> bool:
+    """Whether each has just one denominator for each root, and sums of them cannot grow large."""
+    sums = [value for value in values if isinstance(value, QuotientSum)]
+    names = {name for value in sums for gap in value.gaps for name in gap.parameters}
+    if not sums or len(names) > 2 or any(value.number_operators for value in sums):
+        return False
+    roots = ([root for top in value.numerators.values() for root in top.parts] for value in sums)
+    return all(len(found) == len(set(found)) for found in roots)
+
+
 def add(values: Iterable[Scalar]) -> Scalar:
     return _collected(pair for value in values for pair in _apart(value))
 
 
 def multiply(left: Scalar, right: Scalar) -> Scalar:
+    if not left.is_apart:
+        left, right = right, left
+    if _can_cancel(right):
+        factor, gaps = split_divisor(right)
+        scale, above = factor**-1, [(gap, -power) for gap, power in gaps]
+        return quotient_sum((top * scale, _merged((*key, *above))) for key, top in _apart(left))
     pairs = list(_apart(right))
     return _collected(
         (_merged(first + second) if first and second else first or second, x * y)
@@ -258,6 +274,14 @@ def _apart(value: Scalar) -> Iterable[tuple[_Gaps, Scalar]]:
         else:
             found.append(((), Scalar.from_parts({radical: part})))
     return found
+
+
+def _can_cancel(value: Scalar) -> bool:
+    """Whether it is a short polynomial in parameters alone, and so may be a product of gaps."""
+    if value.is_apart or value.parts.keys() != {()} or value.number_operators:
+        return False
+    ratio = value.parts[()]
+    return isinstance(ratio, Ratio) and len(ratio.denominator) == 1 < len(ratio.numerator) <= 16
 
 
 def _merged(gaps: _Gaps) -> _Gaps:

@@ -49,6 +49,7 @@ def test_operations_agree_with_the_common_denominator(seed):
         (a, plain_a),
         (a - b, plain_a - plain_b),
         (a / (x + 3), plain_a / (x + 3)),
+        (a * (2 * (y - x) ** 3 / z), plain_a * (2 * (y - x) ** 3 / z)),
         (a.conjugate(), plain_a.conjugate()),
         (a.real, plain_a.real),
         (a.imag, plain_a.imag),
@@ -88,6 +89,10 @@ def test_an_identity_between_quotients_is_seen():
     assert call("cos", zero + x) == call("cos", x) and (zero + x * x) ** HALF == x
     with pytest.raises(ZeroDivisionError):
         x / zero
+
+
+def test_a_factor_cancels_its_gap():
+    assert str((over(z, x - y) + over(z, x + y)) * (x * x - y * y)) == "2*x*z"
 
 
 def test_only_a_pole_that_cancels_can_be_set():

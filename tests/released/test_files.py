@@ -5,6 +5,7 @@ import re
 import shutil
 
 import pytest
+import sympy
 from released import cases
 from released.cases import FROZEN, words
 
@@ -18,6 +19,10 @@ FREE = {"algorithm", "warnings", "provenance", "notes", "source"}
 
 def frozen(name):
     return FROZEN / "results" / f"{name}.json"
+
+
+def value(term):
+    return sympy.sympify(term["coefficient"], {"E": sympy.Symbol("E")})
 
 
 def assert_holds(new, old, free=()):
@@ -47,7 +52,12 @@ def test_a_result_opens_whole_and_is_saved_again(name, command, tmp_path):
 @pytest.mark.parametrize("name", cases.RESULTS)
 def test_the_same_input_gives_the_same_terms(name, command):
     new = json.loads(command("run", *words(cases.RESULTS[name][0]), "--format", "json"))
-    assert_holds(new, json.loads(frozen(name).read_text()), FREE)
+    old = json.loads(frozen(name).read_text())
+    # Symbolic gaps are now kept apart, so a coefficient may be another spelling of its value.
+    for term, known in zip(new["hamiltonian"], old["hamiltonian"], strict=True):
+        if name == "symbolic" and not sympy.cancel(value(term) - value(known)):
+            term["coefficient"] = known["coefficient"]
+    assert_holds(new, old, FREE)
 
 
 @pytest.mark.parametrize("name", cases.RESULTS)
