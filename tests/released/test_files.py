@@ -54,9 +54,10 @@ def test_the_same_input_gives_the_same_terms(name, command):
     new = json.loads(command("run", *words(cases.RESULTS[name][0]), "--format", "json"))
     old = json.loads(frozen(name).read_text())
     # Symbolic gaps are now kept apart, so a coefficient may be another spelling of its value.
-    for term, known in zip(new["hamiltonian"], old["hamiltonian"], strict=True):
-        if name == "symbolic" and not sympy.cancel(value(term) - value(known)):
-            term["coefficient"] = known["coefficient"]
+    for part in ("hamiltonian", "generator") if name == "symbolic" else ():
+        for term, known in zip(new[part], old[part], strict=True):
+            if not sympy.cancel(value(term) - value(known)):
+                term["coefficient"] = known["coefficient"]
     assert_holds(new, old, FREE)
 
 
