@@ -10,6 +10,7 @@ from operator import mul
 from pathlib import Path
 
 import click
+import models
 import peers
 from cases import CASES
 from measuring import KATO_FORM, Run, expectation, heading, require, row, run, timed
@@ -19,14 +20,18 @@ from kato_form.form.discovery import find_form
 from kato_form.form.resources import usable_cores
 from kato_form.form.settings import Settings
 from kato_form.operators import Scalar
+from kato_form.programs.algorithms import TABLE
 from kato_form.programs.request import ALGORITHMS, METHODS
 
 HENON = ["--system", "henon"]
 
 
 def algorithms(limit: float) -> None:
-    ways = {name: ["--algorithm", name] for name in ALGORITHMS[1:]}
-    ways |= {name: ["--method", name] for name in METHODS[1:]}
+    ways = {
+        x.name: ["--method" if x.name in METHODS else "--algorithm", x.name]
+        for x in TABLE
+        if not x.on_states
+    }
     heading("Methods and algorithms", ["system", "order", *ways, "auto took", "auto / best", "MB"])
     for case in CASES:
         for order in case.orders:
@@ -135,6 +140,8 @@ def _traces(result: kato_form.Result) -> list[Scalar]:
 
 SECTIONS = {
     "algorithms": algorithms,
+    "models": models.models,
+    "bloch": models.bloch,
     "scaling": scaling,
     "overheads": overheads,
     "transcription": peers.transcription,

@@ -72,9 +72,9 @@ class Decoder:
     def zero(self) -> AnyOperator:
         return self._algebra.system.hamiltonian[0].like()
 
-    def operator(self, path: Path) -> AnyOperator:
+    def parsed(self, expression: str) -> AnyOperator:
         groups: dict[Term, _Numerators] = defaultdict(lambda: defaultdict(list))
-        for number, factors in split_terms(read_expression(path)):
+        for number, factors in split_terms(expression):
             # The power of a function is split off as a factor of its own.
             functions = [x for x in factors if x.startswith(("rat(", "den(", "^"))]
             powers = _powers(x for x in factors if x not in functions)
