@@ -21,8 +21,14 @@ def frozen(name):
     return FROZEN / "results" / f"{name}.json"
 
 
-def value(term):
-    return sympy.sympify(term["coefficient"], {"E": sympy.Symbol("E")})
+def by_value(data, key=None):
+    if isinstance(data, dict):
+        return {name: by_value(item, name) for name, item in data.items()}
+    if isinstance(data, list):
+        return [by_value(item) for item in data]
+    if key == "coefficient":
+        return sympy.cancel(sympy.sympify(data, {"E": sympy.Symbol("E")}))
+    return data
 
 
 def assert_holds(new, old, free=()):
@@ -53,12 +59,8 @@ def test_a_result_opens_whole_and_is_saved_again(name, command, tmp_path):
 def test_the_same_input_gives_the_same_terms(name, command):
     new = json.loads(command("run", *words(cases.RESULTS[name][0]), "--format", "json"))
     old = json.loads(frozen(name).read_text())
-    # Symbolic gaps are now kept apart, so a coefficient may be another spelling of its value.
-    for part in ("hamiltonian", "generator") if name == "symbolic" else ():
-        for term, known in zip(new[part], old[part], strict=True):
-            if not sympy.cancel(value(term) - value(known)):
-                term["coefficient"] = known["coefficient"]
-    assert_holds(new, old, FREE)
+    # Symbolic gaps are kept apart, so their coefficients are compared by value.
+    assert_holds(*(by_value(x) if name == "symbolic" else x for x in (new, old)), FREE)
 
 
 @pytest.mark.parametrize("name", cases.RESULTS)
