@@ -41,19 +41,14 @@ class Declarations:
                 raise InputError(f"the mode {name} is declared twice")
         if len(found) > MAX_MODES:
             raise InputError(f"too many modes: the limit is {MAX_MODES}")
-<<<<<<< HEAD
         names = frozenset(
             name for text in _items(symbols, "symbols") for name in listed_names(text)
         )
-        return Declarations(found, dict(_small(small)), names)
-=======
-        names = frozenset(name for text in _items(symbols, "symbols") for name in _names(text))
         orders: dict[str, int] = {}
         for name, order in _small(small):
             if orders.setdefault(name, order) != order:
                 raise InputError(f"the small parameter {name} is given two orders")
         return Declarations(found, orders, names)
->>>>>>> qubits
 
     def __or__(self, other: Declarations) -> Declarations:
         """What the command line declares, `other`, overrides what a file does."""
