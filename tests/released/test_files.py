@@ -5,6 +5,7 @@ import re
 import shutil
 
 import pytest
+import sympy
 from released import cases
 from released.cases import FROZEN, words
 
@@ -18,6 +19,16 @@ FREE = {"algorithm", "warnings", "provenance", "notes", "source"}
 
 def frozen(name):
     return FROZEN / "results" / f"{name}.json"
+
+
+def by_value(data, key=None):
+    if isinstance(data, dict):
+        return {name: by_value(item, name) for name, item in data.items()}
+    if isinstance(data, list):
+        return [by_value(item) for item in data]
+    if key == "coefficient":
+        return sympy.cancel(sympy.sympify(data, {"E": sympy.Symbol("E")}))
+    return data
 
 
 def assert_holds(new, old, free=()):
@@ -47,7 +58,9 @@ def test_a_result_opens_whole_and_is_saved_again(name, command, tmp_path):
 @pytest.mark.parametrize("name", cases.RESULTS)
 def test_the_same_input_gives_the_same_terms(name, command):
     new = json.loads(command("run", *words(cases.RESULTS[name][0]), "--format", "json"))
-    assert_holds(new, json.loads(frozen(name).read_text()), FREE)
+    old = json.loads(frozen(name).read_text())
+    # Symbolic gaps are kept apart, so their coefficients are compared by value.
+    assert_holds(*(by_value(x) if name == "symbolic" else x for x in (new, old)), FREE)
 
 
 @pytest.mark.parametrize("name", cases.RESULTS)
