@@ -193,7 +193,7 @@ def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True
         modes=options["modes"],
         small=options["small"],
         symbols=options["symbols"],
-        subspace=options["subspace"],
+        subspace=options["subspace"] or None,
     )
     if announce:
         click.echo(how_it_was_read(system), err=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from kato_form.errors import InputError
@@ -14,6 +14,7 @@ from kato_form.input.tokens import plain_name
 from kato_form.modes.kinds import mode_of
 from kato_form.modes.mode import Mode
 from kato_form.modes.space import Space
+from kato_form.systems.system import System
 
 _TAKEN = ("alpha", "hbar", "I", "pi", "sqrt", "ln", "Dagger", *FUNCTIONS)
 
@@ -67,6 +68,13 @@ class Declarations:
         return Declarations.read(**source.get("declared", {}))
 
 
+def as_named(system: System) -> Space:
+    """Its modes under their user's names. SymPy's bosons are otherwise only numbered."""
+    names: Any = system.source.get("bosons", ())
+    renamed = (replace(mode, name=x) for mode, x in zip(system.space, names, strict=False))
+    return Space([*renamed, *system.space[len(names) :]])
+
+
 def place_of(space: Space, name: str) -> int | None:
     """The mode that a name stands for in a state or a resonance."""
     name, names = plain_name(name), space.names
@@ -74,7 +82,9 @@ def place_of(space: Space, name: str) -> int | None:
     # An oscillator that is only numbered goes by the name of any of its operators.
     if match := re.fullmatch(r"[aqx]_?(\d*)|([yz])", name):
         number = str("xyz".index(match[2]) + 1) if match[2] else match[1]
-        guesses += [f"a{number}", *(["a1", "a"] if number == "1" or name == "x" else [])]
+        numbered = [f"a{number}", *(["a1", "a"] if number == "1" or name == "x" else [])]
+        oscillators = [x for x, mode in zip(names, space, strict=True) if mode.kind != "boson"]
+        guesses += [x for x in numbered if name[0] == "a" or x in oscillators]
     return next((names.index(guess) for guess in guesses if guess in names), None)
 
 

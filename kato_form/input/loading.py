@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from kato_form.errors import InputError
 from kato_form.input import matrices
 from kato_form.input.conditions import read_subspace
-from kato_form.input.declarations import Declarations
+from kato_form.input.declarations import Declarations, as_named
 from kato_form.input.expressions import NO_CLASSICAL_LIMIT, expression_operator, parameter_names
 from kato_form.input.limits import MAX_ORDER
 from kato_form.input.naming import MATRIX_MODE
@@ -64,13 +64,18 @@ def build_system(
         coriolis,
         Declarations.read(modes, small, symbols),
     )
-    system, values, extras = read_source(source, _kind(source) if kind == "auto" else kind, options)
+    kind = _kind(source) if kind == "auto" else kind
+    system, values, extras = read_source(source, kind, options)
+    if subspace is not None and kind == "hamiltonian" and (bosons := system.source.get("bosons")):
+        # Modes drop out of a subspace, so SymPy's bosons keep their names and are not numbered.
+        named = Declarations.read(dict.fromkeys(cast(Any, bosons), "boson")) | options.declarations
+        system, values, extras = read_source(source, kind, options._replace(declarations=named))
     if classical and not all(mode.has_classical_limit for mode in system.space):
         raise InputError(NO_CLASSICAL_LIMIT)
-    if chosen := read_subspace([extras.get("subspace"), subspace], system.space):
+    if chosen := read_subspace([extras.get("subspace"), subspace], as_named(system)):
         if classical:
             raise InputError("a subspace is a set of quantum states: leave out --classical")
-        system = replace(system, subspace=chosen)
+        system = replace(system, subspace=replace(chosen, whole=system.space))
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
         [extras.get("resonances", ()), () if resonances is None else resonances],

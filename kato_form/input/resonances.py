@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient, scalar_value
-from kato_form.input.declarations import place_of
+from kato_form.input.declarations import as_named, place_of
 from kato_form.input.grammar import parse
 from kato_form.input.limits import MAX_DEGREE
 from kato_form.input.naming import MATRIX_MODE
@@ -131,7 +131,7 @@ def linear_form(
 
 def _place(node: Node, name: str, system: System) -> int:
     """A mode goes by its name, by the parameter that is its frequency, or as w1, w2, …"""
-    space, source = system.space, cast(Any, system.source)
+    space, source = as_named(system), cast(Any, system.source)
     if (place := place_of(space, name)) is not None:
         return place
     if name in source.get("symbols", ()):
@@ -143,7 +143,7 @@ def _place(node: Node, name: str, system: System) -> int:
     if (
         match
         and 0 < int(match[1]) <= len(space)
-        and not (space[0].name and name in source.get("symbols", ()))
+        and not (system.space[0].name and name in source.get("symbols", ()))
     ):
         return int(match[1]) - 1
     raise node.error(f"{name} is no mode: the modes are {', '.join(space.names[:20])}")
