@@ -33,3 +33,26 @@ def force_field(modes: int, share: float) -> tuple[str, ...]:
 
 
 HENON_HEILES = "alpha*(q1^2*q2 - q2^3/3)"
+CASES = (
+    Case("Hénon-Heiles", ("--system", "henon"), (8, 12, 16, 20)),
+    Case("quartic", ("--system", "quartic"), (8, 16, 24)),
+    Case(
+        "two-mode cubic, no symmetry",
+        oscillators(["1", "1"], "alpha*(q1^3 + 2*q1^2*q2 - q1*q2^2/3 + q2^3/5)"),
+        (14,),
+    ),
+    Case(
+        "three modes, 1:1:2",
+        oscillators(["1", "1", "2"], "alpha*(q1^2*q3 + q1*q2*q3/2 - q2^2*q3/3 + q1^2*q2)"),
+        (10,),
+    ),
+    Case("water", ("--system", "water", "--no-coriolis"), (6,)),
+    # Formaldehyde's symmetry leaves about two constants in five.
+    Case("six modes", force_field(6, 0.4), (4,)),
+    Case("twelve modes", force_field(12, 1), (2,)),
+    Case("two symbolic frequencies", oscillators(["w1", "w2"], HENON_HEILES), (6, 8)),
+    Case("frequencies 1 and √2", oscillators(["1", "sqrt(2)"], HENON_HEILES), (12,)),
+    Case("transmon", ("--system", "transmon"), (14,)),
+    Case("Toda", ("--system", "toda"), (12,)),
+    Case("classical Hénon-Heiles", ("--system", "henon", "--classical"), (24,)),
+)
