@@ -27,7 +27,9 @@ def by_value(data, key=None):
     if isinstance(data, list):
         return [by_value(item) for item in data]
     if key == "coefficient":
-        return sympy.cancel(sympy.sympify(data, {"E": sympy.Symbol("E")}))
+        # As squares, the parameters leave no roots that would keep SymPy from cancelling.
+        squares = {name: sympy.Symbol(name, positive=True) ** 2 for name in ("E", "m", "w")}
+        return sympy.cancel(sympy.sympify(data, squares))
     return data
 
 
