@@ -123,6 +123,15 @@ def exponential(series):
     return total
 
 
+def logarithm(series):
+    power = rest = [0 * series[0], *series[1:]]
+    total = [0 * x for x in series]
+    for k in range(1, len(series)):
+        total = [x - (-1) ** k * y / k for x, y in zip(total, power, strict=True)]
+        power = times(power, rest)
+    return total
+
+
 class Perturbation:
     """U(α) such that U†HU has only the entries in `kept`, from each method's definition."""
 
@@ -131,7 +140,9 @@ class Perturbation:
         assert np.allclose(hamiltonian[0], np.diag(energies))
         gaps = energies[:, None] - energies
         kept = abs(gaps) < 1e-9 if kept is None else kept
-        inverse = np.where(kept, 0, 1 / np.where(kept, 1, gaps))
+        # A vanishing gap between two blocks is a pole. It is left out, for the caller to judge.
+        skipped = kept | (abs(gaps) < 1e-9)
+        inverse = np.where(skipped, 0, 1 / np.where(skipped, 1, gaps))
         self.order = order
         h = self.padded(hamiltonian)
         zero = 0 * h[0]
@@ -146,6 +157,9 @@ class Perturbation:
                 u[n] = sum(u[k] @ parts[n - k] for k in range(n)) / n
             elif method == "magnus":
                 u[n] = exponential(parts[: n + 1])[n]
+            elif method == "schrieffer-wolff":
+                # Least action: U is unitary, and its diagonal blocks are Hermitian.
+                u[n] = -sum((u[k].conj().T @ u[n - k] for k in range(1, n)), zero) / 2
             hu = times(h, u[: n + 1])
             step = -inverse * sum(u[k].conj().T @ hu[n - k] for k in range(n + 1))
             self.generator.append(-1j * step)
@@ -158,6 +172,8 @@ class Perturbation:
         self.hamiltonian = self.observable(h)
         if method == "kato":
             self.generator = times([-1j * n * u[n] for n in range(1, order + 1)], dagger(u))
+        elif method == "schrieffer-wolff":
+            self.generator = [-1j * x for x in logarithm(u)[1:]]
 
     def padded(self, series):
         series = [np.asarray(x, dtype=complex) for x in series]
