@@ -3,72 +3,92 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from functools import cache
 from typing import TypeAlias
 
+from kato_form.analysis.images import Images
 from kato_form.errors import InputError
 from kato_form.input.declarations import named_state
-from kato_form.modes.space import Space, State, TermIndex
-from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar, Series
+from kato_form.modes.space import Space, State
+from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar
 from kato_form.results.result import Result
+from kato_form.systems.denominators.poles import Poles
 from kato_form.systems.system import System
 
 Label: TypeAlias = "str | int | Sequence[int] | Mapping[str, int]"
 
 
-class Action:
-    """A series of operators acting on basis states, which are not normalized, at one value of ħ."""
-
-    def __init__(self, series: Series, hbar: Scalar) -> None:
-        self.order, self.space = series.order, series[0].space
-        self._images: dict[State, dict[State, list[Scalar]]] = {}
-        power = cache(lambda half_hbar: hbar ** Fraction(half_hbar, 2))
-        terms = (
-            (term, (order, value * power(term.half_hbar)))
-            for order, operator in enumerate(series)
-            for term, value in operator.coefficients.items()
-        )
-        self._terms = TermIndex(self.space, terms)
-
-    def images(self, state: State) -> dict[State, list[Scalar]]:
-        """The series with which each state appears in the operator applied to `state`."""
-        if state not in self._images:
-            found: dict[State, list[Scalar]] = defaultdict(lambda: [Scalar(0)] * (self.order + 1))
-            for target, weight, terms in self._terms.on(state):
-                for order, value in terms:
-                    found[target][order] += value * weight
-            self._images[state] = {target: row for target, row in found.items() if any(row)}
-        return self._images[state]
-
-
-class Blocks(Action):
+class Blocks:
     """A block holds the states with equal conserved numbers. A sector is a part of a block that
-    no term connects to the rest."""
+    no term connects to the rest. States have the input's modes, in a subspace too."""
 
     def __init__(self, result: Result, hbar: Scalar) -> None:
-        super().__init__(result.hamiltonian, hbar)
         self.system = result.system or System("", result.hamiltonian)
+        self.order, self.space = result.hamiltonian.order, self.system.space
+        self.images = cache(Images(result.hamiltonian, hbar, self.system.subspace).of)
         is_declared = result.system is not None
         self.partition = self.system.partition.seen_in(result.hamiltonian, is_declared=is_declared)
+        self.has_constant_gaps = self.system.partition.has_constant_gaps
+        self._poles = None if self.has_constant_gaps else Poles(self.system, self.order)
+        self.pole = cache(self._pole)
 
     def checked(self, state: State) -> State:
+        """Refuses a state on which the result has no value."""
         if not self.space.holds(state):
             raise InputError(f"there is no state {ket(state)}: {self.partition.describe()[1]}")
+        if (subspace := self.system.subspace) and not subspace.holds(state):
+            example = self.partition.named(subspace.original((0,) * len(subspace.space)))
+            raise InputError(
+                f"{self.partition.named(state)} is outside the subspace "
+                f"{'; '.join(subspace.conditions)}: the result holds only for states inside, "
+                f"such as {example}"
+            )
+        if pole := self.pole(state):
+            raise InputError(pole)
         return state
 
+    def _pole(self, state: State) -> str:
+        """Why the result has no value on this state; or nothing, if it has one."""
+        if not self._poles:
+            return ""
+        if explained := self._poles.explained(state):
+            return explained
+        try:
+            self.images(state)
+        except InputError:
+            return f"{self.partition.named(state)} meets a pole: an energy denominator vanishes"
+        return ""
+
+    def pole_in(self, sector: Sequence[State]) -> str:
+        """Why the sector has no levels. Each of them needs the whole of its matrix."""
+        if not self._poles:
+            return ""
+        for state in sector:
+            if pole := self.pole(state):
+                return pole
+            if pole := next(filter(None, map(self.pole, self.images(state))), ""):
+                return f"{self.partition.named(state)} shares a block with a pole, as {pole}"
+        return ""
+
+    def spacing(self, states: Sequence[State]) -> float:
+        return (self.partition if self.has_constant_gaps else self.system.partition).spacing(states)
+
+    def sector_of(self, state: State) -> tuple[State, ...]:
+        return next(x for x in self.sectors(self.partition.label(state)) if state in x)
+
     def sectors(self, name: State) -> list[tuple[State, ...]]:
+        """A state that meets a pole stands alone."""
         places = {state: k for k, state in enumerate(self.partition.members(name))}
         unplaced, sectors = dict(places), []
         while unplaced:
             reached = [next(iter(unplaced))]
             del unplaced[reached[0]]
-            for state in reached:
+            for state in () if self.pole(reached[0]) else reached:
                 for target in self.images(state).keys() & unplaced.keys():
-                    del unplaced[target]
-                    reached.append(target)
+                    if not self.pole(target):
+                        del unplaced[target]
+                        reached.append(target)
             sectors.append(tuple(sorted(reached, key=places.__getitem__)))
         return sectors
 
@@ -104,10 +124,11 @@ def parse_label(label: Label, space: Space) -> tuple[State, int | None]:
         numbers = label if isinstance(label, Iterable) else [label]
         label = ",".join(map(str, numbers))
     listed = r"(-?\d{1,6}(?:,-?\d{1,6})*)"
-    match = re.fullmatch(rf"[|\[(]?{listed}[>⟩\])]?(?::(\d{{1,6}}))?", label.replace(" ", ""))
-    if not match:
+    match = re.fullmatch(rf"[|\[(]?{listed}?[>⟩\])]?(?::(\d{{1,6}}))?", label.replace(" ", ""))
+    if not match or not any(match.groups()):
         raise InputError(
             f"cannot read the level {label!r}: give its quanta, such as 2,0 or a=2,s=1, or its "
             "block and index, such as 3:1"
         )
-    return tuple(map(int, match[1].split(","))), None if match[2] is None else int(match[2])
+    quanta = tuple(map(int, match[1].split(","))) if match[1] else ()
+    return quanta, None if match[2] is None else int(match[2])

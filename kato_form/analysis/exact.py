@@ -6,21 +6,25 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import cmp_to_key
 from random import Random
 
 from flint import ctx
 
-from kato_form.analysis.blocks import Action, Blocks, Label, indexed, ket, parse_label
-from kato_form.analysis.branches import Branch
+from kato_form.analysis.blocks import Blocks, Label, indexed, ket, parse_label
+from kato_form.analysis.branches import Branch, compare
+from kato_form.analysis.images import Images
 from kato_form.analysis.sector import Sector
 from kato_form.analysis.spectrum import MOSTLY, Spectrum
-from kato_form.analysis.splitting import exact_branch
-from kato_form.analysis.values import Value, planck, prepared
+from kato_form.analysis.splitting import exact_branch, lone_branch
+from kato_form.analysis.values import Value, needed_parameters, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.modes.space import Space, State
 from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
+from kato_form.systems.partition import spelled
+from kato_form.systems.system import System
 
 _SAMPLES_TRIED = 100
 
@@ -55,14 +59,22 @@ def level_series(
     numbers, index = parse_label(level, blocks.space)
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
+    if index is None and not blocks.has_constant_gaps:
+        states = blocks.sector_of(numbers)
+        if pole := blocks.pole_in([numbers, *states]):
+            raise InputError(pole)
+        if lone := lone_branch(blocks.matrices(states), states.index(numbers)):
+            return lone
     sampled, sample = _sampled(result)
     spectrum = Spectrum(sampled, value.subs({"hbar": 1}))
     block = blocks.partition.label(numbers) if index is None else numbers
     ranked = spectrum.ranked(block)
     if index is None:
         index = _mostly(numbers, block, ranked)
+    if index >= len(ranked) and (pole := blocks.pole_in(blocks.partition.members(block))):
+        raise InputError(f"block {list(block)} has {len(ranked)} levels with a value: {pole}")
     if not ranked:
-        example = indexed(blocks.partition.label((0,) * len(blocks.space)), 0)
+        example = indexed(blocks.partition.label(_first_state(blocks.system)), 0)
         raise InputError(f"there is no block {list(block)}: levels are named like {example}")
     if index >= len(ranked):
         raise InputError(f"block {list(block)} has the levels 0 to {len(ranked) - 1}, not {index}")
@@ -92,6 +104,24 @@ def level_series(
             stacklevel=2,
         )
     return found
+
+
+def default_level(result: Result) -> str:
+    """The state with no quanta; or, of a subspace without it, the lowest level at a small α."""
+    system = result.system or System("", result.hamiltonian)
+    if not any(state := _first_state(system)):
+        return spelled(state)
+    spectrum = Spectrum(_sampled(result)[0], Scalar(1))
+    blocks = dict.fromkeys(map(spectrum.blocks.partition.label, system.partition.origins()))
+    lowest = {block: ranked[0][1] for block in blocks if (ranked := spectrum.ranked(block))}
+    order = cmp_to_key(compare)
+    block = min(lowest, key=lambda block: order(lowest[block]), default=None)
+    return spelled(state) if block is None else f"{spelled(block)}:0"
+
+
+def _first_state(system: System) -> State:
+    zeros = (0,) * len(system.effective_space)
+    return system.subspace.original(zeros) if system.subspace else zeros
 
 
 def matrix_element(
@@ -129,19 +159,19 @@ def matrix_element(
             f"run again with --observable {observable}=EXPR"
         )
     value = planck(result, hbar, symbolic=True)
-    action = Action(known[observable], value)
     blocks = Blocks(result, value)
     left, right = (blocks.checked(_basis_state(label, blocks.space)) for label in (bra, ket))
     if observable != "H":
         _warn_if_mixed(blocks, {left, right})
-    ratio = Fraction(action.space.squared_norm(left), action.space.squared_norm(right))
+    ratio = Fraction(blocks.space.squared_norm(left), blocks.space.squared_norm(right))
     norm = Scalar(ratio) ** Fraction(1, 2)
-    return [c * norm for c in action.images(right).get(left, [Scalar(0)] * (action.order + 1))]
+    images = Images(known[observable], value, blocks.system.subspace)
+    return [c * norm for c in images.between(left, right)]
 
 
 def _sampled(result: Result) -> tuple[Result, dict[str, Scalar]]:
     """Positive values that are in no way special, by which symbolic levels can be ranked."""
-    names, random = sorted(result.hamiltonian.parameters), Random(0)
+    names, random = needed_parameters(result), Random(0)
     for _ in range(_SAMPLES_TRIED):
         sample = {name: Scalar(Fraction(random.randrange(500, 3000), 1009)) for name in names}
         with suppress(InputError):
@@ -156,7 +186,7 @@ def _basis_state(label: Label, space: Space) -> State:
     return state
 
 
-def _warn_if_mixed(hamiltonian: Action, states: set[State]) -> None:
+def _warn_if_mixed(hamiltonian: Blocks, states: set[State]) -> None:
     for state in sorted(states):
         if others := sorted(hamiltonian.images(state).keys() - {state}):
             warnings.warn(

@@ -11,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from math import floor, log10
 
+from kato_form.analysis.blocks import ket
+from kato_form.analysis.sector import Hole
 from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
 from kato_form.analysis.values import Value, alpha_for, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
@@ -19,6 +21,7 @@ from kato_form.results.result import Result
 
 METHODS = {"none": "plain sum", "pade": "Padé", "borel": "Borel-Padé"}
 MAX_COUNT = 5000
+_MOST_EXPLAINED = 6
 
 
 def levels(
@@ -64,7 +67,7 @@ def levels(
         for doubt, some in doubted.items()
         if doubt
     ]
-    messages += spectrum.omissions
+    messages += [*spectrum.omissions, *_left_out(spectrum.passed)]
     if spurious:
         short = f", so the list has only {len(found)}" if len(found) < count else ""
         messages.append(
@@ -82,6 +85,17 @@ def levels(
     for message in messages:
         warnings.warn(message, KatoFormWarning, stacklevel=2)
     return found
+
+
+def _left_out(holes: Sequence[Hole]) -> list[str]:
+    messages = [
+        f"{', '.join(map(ket, hole.states))}: left out, because {hole.reason}"
+        for hole in holes[:_MOST_EXPLAINED]
+    ]
+    if others := [ket(state) for hole in holes[_MOST_EXPLAINED:] for state in hole.states]:
+        more = f" (and {len(others) - 20} more)" if len(others) > 20 else ""
+        messages.append(f"{', '.join(others[:20])}{more}: left out too, because they meet poles")
+    return messages
 
 
 def check_choices(count: int, resum: str) -> None:
@@ -125,7 +139,7 @@ def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> s
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     at = f" at alpha = {alpha}" * (result.hamiltonian.shows_alpha or alpha != "1")
     lines = [f"Levels{unit}{at}, from order {result.order}: {how}"]
-    if (space := result.hamiltonian[0].space)[0].name:
+    if (space := (result.system or result).hamiltonian[0].space)[0].name:
         lines.append(f"States are |{','.join(space.names)}>.")
     lines += [*filter(None, [meaning_of_alpha(result.system)]), ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]

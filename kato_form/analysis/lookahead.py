@@ -16,17 +16,22 @@ from typing import Any
 
 import numpy as np
 
+from kato_form.analysis.surroundings import surroundings
 from kato_form.errors import InputError
 from kato_form.input.orders import entries, expanded_further
 from kato_form.modes.space import State
 from kato_form.operators import Series
 from kato_form.results.result import Result
+from kato_form.systems.partition import Partition
+from kato_form.systems.walks import Moves
 
 TOO_COSTLY = "the next orders would cost too much"
 # Counts of multiplications, each limit worth a second or two: to set up the matrices, and for
 # the recursion on all blocks together.
 _MOST_SET_UP, _MOST_WORK = 6e7, 4e9
 _MOST_ORDERS = 200
+# Each state is found by a code that must fit a machine word.
+_MOST_CODES = 2**62
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,7 @@ class Lookahead:
         self._states: Any = None
         self._matrices: list[Any] = []
         self._unit = 1.0
+        self._moves: dict[int, Moves] = {}
         if self._system is None:
             self.caveat = "the file does not record its input"
             return
@@ -65,7 +71,9 @@ class Lookahead:
         """None if it cannot be had. If the series `may_end`, rounding noise is told from terms."""
         if self._system is None:
             return None
-        if (quanta := max(map(self._system.space.excitation, states))) > self._quanta:
+        if not self._system.partition.has_constant_gaps:
+            states = self._set_up_around(self._system.partition, states)
+        elif (quanta := max(map(self._system.space.excitation, states))) > self._quanta:
             self._set_up(quanta + quanta // 3 + 1)
         if not self._matrices:
             return None
@@ -125,6 +133,32 @@ class Lookahead:
                 return
         self.misses_terms |= self._last_entry > self._order
 
+    def _set_up_around(self, partition: Partition, sector: Sequence[State]) -> list[State]:
+        """The matrices for the states that the sector reaches. Returns those to solve for."""
+        self._matrices, space = [], partition.space
+        for ahead in (2 * self.width, self.width, self.width // 2):
+            order = self._order + ahead
+            if ahead > _MOST_ORDERS or order < self._last_entry:
+                continue
+            if self._series.order < order:
+                self._expand(order)
+            series = self._series.truncated(order)
+            if order not in self._moves:
+                terms = [(k, h) for k, h in enumerate(series) if k and h]
+                is_same = all(k <= partition.hamiltonian.order for k, _ in terms)
+                self._moves[order] = partition.plain_moves if is_same else Moves(terms, ())
+            if not (found := surroundings(partition, self._moves[order], sector, order)):
+                continue
+            home, states = found
+            # A matrix is always taken whole.
+            states = space.states_up_to(0) if space[0].blocks_by == "rows" else states
+            self._states = np.array(states)
+            if prod(map(int, self._states.max(axis=0) + 1)) <= _MOST_CODES:
+                self._scale([h.between(self._states, self._hbar) for h in series])
+                return home
+        self.misses_terms |= self._last_entry > self._order
+        return []
+
     def _scale(self, matrices: list[Any]) -> None:
         """Take α in a unit in which the terms neither overflow nor underflow soon."""
         spread = np.ptp(matrices[0].diagonal().real) or 1
@@ -145,8 +179,7 @@ class Lookahead:
 
     def _cost(self, series: Series) -> float:
         space, reach = series[0].space, self._reach(series)
-        # Each state is found by a code that must fit a machine word.
-        if prod(len(mode.states_up_to(reach)) for mode in space) > 2**62:
+        if prod(len(mode.states_up_to(reach)) for mode in space) > _MOST_CODES:
             return inf
         count = space.count_up_to(reach)
         return sum(operator.work_between(count) for operator in series)

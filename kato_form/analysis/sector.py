@@ -43,6 +43,19 @@ class Solution:
     sums: PartialSums
 
 
+@dataclass(frozen=True)
+class Hole:
+    """A sector that meets a pole, and so has no levels. The search places it at its `height`,
+    the least of its unperturbed energies."""
+
+    states: Sequence[State]
+    height: float
+    reason: str
+
+    def bottom(self, alpha: Ball) -> float:
+        return self.height
+
+
 class Sector:
     """Its methods compute at FLINT's current precision, which must stay the same throughout."""
 

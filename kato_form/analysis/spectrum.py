@@ -16,8 +16,8 @@ from kato_form.analysis.blocks import Blocks, indexed, ket
 from kato_form.analysis.branches import Ball, Branch, compare
 from kato_form.analysis.lookahead import TOO_COSTLY, LaterOrders, Lookahead
 from kato_form.analysis.resummation import BOREL_POLE
-from kato_form.analysis.sector import TOO_SHORT, Sector
-from kato_form.analysis.starts import least_shift, starts
+from kato_form.analysis.sector import TOO_SHORT, Hole, Sector
+from kato_form.analysis.starts import ladders_rise, least_shift, starts
 from kato_form.analysis.truncation import PartialSums
 from kato_form.errors import InputError
 from kato_form.modes.space import State
@@ -40,7 +40,7 @@ UNSEARCHED = (
 # A level is named after a basis state that holds this share of it.
 MOSTLY = 0.8
 _FURTHER = 4
-_MOST_FALLS = 300
+_MOST_FALLS = _MOST_HOLES = 300
 # What may be spent on states that only a bound cannot rule out, in entries of their blocks.
 _BUDGET, _OVERHEAD = 150_000, 64
 
@@ -76,35 +76,51 @@ class Spectrum:
         self.blocks = Blocks(result, hbar)
         self.bits = 384 + 12 * result.order
         self._sectors: dict[State, list[Sector]] = {}
+        self._holes: dict[State, Hole] = {}
         self._ranked: dict[State, list[tuple[Sector, Branch]]] = {}
         self._named: dict[str, tuple[Sector, Branch]] = {}
-        self._later: dict[State, LaterOrders | None] = {}
+        self._later: dict[State | Sector, LaterOrders | None] = {}
         self._sums: dict[str, PartialSums] = {}
         self._result, self._hbar = result, hbar
         # Why the last search may have missed levels.
         self.omissions: list[str] = []
+        # What it left out among those that it listed.
+        self.passed: list[Hole] = []
         # Each order adds quanta to the states that it reaches, and each two of those a factorial.
         degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(result.hamiltonian) if k)
         self.growth = max([Fraction(0), *degrees])
-        self._ladders = [k for k, mode in enumerate(self.blocks.space) if mode.size is None]
+        self._input = self.blocks.system.partition
+        self._ladders = self._input.free
         self._unit = float(hbar**self.blocks.system.hbar_power)
-        frequencies = (
-            self.blocks.partition.frequencies[self.blocks.space.first_slots[k]]
-            for k in self._ladders
-        )
         # Otherwise nothing is lowest, and levels are listed by their quanta.
-        self.is_bounded_below = all(float(w) > 0 for w in frequencies)
+        self.is_bounded_below = ladders_rise(self._input)
 
     @cached_property
     def _lookahead(self) -> Lookahead:
         return Lookahead(self._result, float(self._hbar))
 
     def sectors(self, block: State) -> list[Sector]:
+        """Those that have levels."""
         if block not in self._sectors:
-            with ctx.workprec(self.bits):
-                found = self.blocks.sectors(block)
-                self._sectors[block] = [Sector(self.blocks, s, self.growth) for s in found]
+            found = []
+            for states in self.blocks.sectors(block):
+                if reason := self.blocks.pole_in(states):
+                    hole = Hole(states, min(map(self._unperturbed, states)), reason)
+                    self._holes.update(dict.fromkeys(states, hole))
+                else:
+                    with ctx.workprec(self.bits):
+                        found.append(Sector(self.blocks, states, self.growth))
+            self._sectors[block] = found
         return self._sectors[block]
+
+    def _unperturbed(self, state: State) -> float:
+        return self._constant + self._input.height(state) * self._unit
+
+    @cached_property
+    def _constant(self) -> float:
+        terms = self._input.unperturbed.coefficients.items()
+        hbar = float(self._hbar)
+        return sum(float(c) * hbar ** (x.half_hbar / 2) for x, c in terms if not x.factors)
 
     def ranked(self, block: State) -> list[tuple[Sector, Branch]]:
         """A block's levels by index: from the lowest at a small positive α."""
@@ -121,6 +137,8 @@ class Spectrum:
             ball = to_ball(alpha, self.bits).real
             search = self._climb if self.is_bounded_below else self._by_quanta
             found, spurious = search(ball, count, method)
+        if not found:
+            raise InputError(f"no level was found that has a value: {self.passed[0].reason}")
         ground = found[0]
         return [ground, *(self._above(ground, level) for level in found[1:])], spurious
 
@@ -155,14 +173,21 @@ class Spectrum:
         its energy is past its maximum for certain. Doubt never ends one. Where the energy falls,
         the ladder is followed at once, however high it starts.
         """
-        waiting: list[tuple[float, int, Level | None, Sector]] = []
+        waiting: list[tuple[float, int, Level | None, Sector | Hole]] = []
         reached: dict[State, float] = {}
         found: list[Level] = []
         spurious: list[Level] = []
-        falling: list[tuple[Sector, float]] = []
+        falling: list[tuple[Sector | Hole, float]] = []
+        holes: list[Hole] = []
         ticket = counter()
 
-        def visit(sector: Sector, floor: float, *, falls: bool = False) -> None:
+        def visit(sector: Sector | Hole, floor: float, *, falls: bool = False) -> None:
+            if isinstance(sector, Hole):
+                if not all(self._is_past_h0_top(state) for state in sector.states):
+                    heapq.heappush(waiting, (sector.height, next(ticket), None, sector))
+                    if falls or sector.height < floor:
+                        falling.append((sector, sector.height))
+                return
             kept = []
             levels = self._solve(sector, alpha, method)
             plain = levels if method == "none" else self._solve(sector, alpha, "none")
@@ -183,7 +208,7 @@ class Spectrum:
             if low and low.trusted and (falls or low.energy + low.error < floor):
                 falling.append((sector, low.energy))
 
-        def go_above(sector: Sector, energy: float) -> None:
+        def go_above(sector: Sector | Hole, energy: float) -> None:
             if sector.states[0] in reached:
                 return
             reached.update(dict.fromkeys(sector.states, energy))
@@ -205,8 +230,8 @@ class Spectrum:
                 # The later orders are spent on it only once its turn may have come.
                 heapq.heappush(waiting, (bottom, next(ticket), None, new))
 
-        opened: set[Sector] = set()
-        origins = starts(self.blocks.partition)
+        opened: set[Sector | Hole] = set()
+        origins = starts(self._input)
         height, start = next(origins)
         least = cache(partial(self._least_energy, start, alpha))
         budget, falls = float(_BUDGET), 0
@@ -234,6 +259,11 @@ class Spectrum:
             if not waiting:
                 break
             *_, level, sector = heapq.heappop(waiting)
+            if isinstance(sector, Hole):
+                holes.append(sector)
+                if len(holes) <= _MOST_HOLES + count:
+                    go_above(sector, sector.height)
+                continue
             if level is None:
                 visit(sector, -inf)
                 continue
@@ -241,18 +271,23 @@ class Spectrum:
             go_above(sector, level.energy)
         lowest = _in_order(sorted(found, key=self._height)[:count], self._height)
         self.omissions = [STILL_FALLING] * (falls > _MOST_FALLS)
-        if budget < 0 and least() + height * self._unit < lowest[-1].energy:
+        top = lowest[-1].energy if len(lowest) == count else inf
+        self.passed = [hole for hole in holes if hole.height <= top + self._shift(lowest[-1:])]
+        if budget < 0 and least() + height * self._unit < top:
             self.omissions.append(UNSEARCHED)
         return lowest, spurious if len(found) <= count else []
 
+    def _shift(self, levels: list[Level]) -> float:
+        """The most by which these have moved. A hole's height is as uncertain as that."""
+        return max((abs(x.energy - self._unperturbed(x.state)) for x in levels), default=0)
+
     def _least_energy(self, first: State, alpha: Ball) -> float:
         """A bound below the levels of the `first` state in H0. Others add their heights."""
-        unperturbed = self.blocks.images(first).get(first, [0])[0]
         try:
             shift = least_shift(self._result.hamiltonian, float(alpha), float(self._hbar))
         except OverflowError:
             return -inf
-        return float(unperturbed) + shift
+        return self._unperturbed(first) + shift
 
     def _cost(self, state: State) -> float:
         if (block := self.blocks.partition.label(state)) in self._sectors:
@@ -263,12 +298,34 @@ class Spectrum:
             return inf
 
     def _by_quanta(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
-        space = self.blocks.space
-        quanta = next(n for n in counter() if space.count_up_to(n) >= count)
-        sectors = dict.fromkeys(map(self._sector_of, space.states_up_to(quanta)))
-        found = [level for sector in sectors for level in self._solve(sector, alpha, method)]
+        system = self.blocks.system
+        space, inside = system.space, system.effective_space
+        quanta = next(n for n in counter() if inside.count_up_to(n) >= count)
+        found: list[Level] = []
+        self.passed = []
+        while len(found) < count and len(self.passed) <= _MOST_HOLES:
+            states = inside.states_up_to(quanta)
+            if system.subspace:
+                states = list(map(system.subspace.original, states))
+            sectors = dict.fromkeys(map(self._sector_of, states))
+            self.passed = [x for x in sectors if isinstance(x, Hole)]
+            solved = (self._solve(x, alpha, method) for x in sectors if isinstance(x, Sector))
+            found = [level for levels in solved for level in levels]
+            quanta += 1
         ranked = sorted(found, key=lambda x: (space.excitation(x.state), x.state[::-1], x.energy))
         return ranked[:count], []
+
+    def _is_past_h0_top(self, state: State) -> bool:
+        """Whether H0 itself falls along one of its ladders for good, by a negative Kerr term."""
+        for k in () if self.blocks.has_constant_gaps else self._ladders:
+            if held := state[k]:
+                quanta = held - 1, held + 1, 1000 * held
+                low, high, far = (
+                    self._input.height((*state[:k], n, *state[k + 1 :])) for n in quanta
+                )
+                if far < high < low:
+                    return True
+        return False
 
     def _is_past_the_top(self, plain: Level, floor: float, alpha: Ball) -> bool:
         """Whether its plain sum falls for certain along one of its ladders, never to rise again."""
@@ -280,43 +337,55 @@ class Spectrum:
             terms = self.blocks.images(state).get(state, [])[: plain.order + 1]
             return sum(to_ball(c, 64).real * alpha**k for k, c in enumerate(terms) if c)
 
+        if floor > -inf and self._is_past_h0_top(plain.state):
+            return True
         for mode in self._ladders if plain.trusted else ():
             held = plain.state[mode]
             if floor > -inf and not held:
                 continue
             # The slope dE/dn, of a parabola through three states.
             middle = max(held, 1)
+            if any(self.blocks.pole(moved(mode, middle + step)) for step in (-1, 0, 1)):
+                continue
             low, centre, high = (energy(moved(mode, middle + step)) for step in (-1, 0, 1))
             slope = float((high - low) / 2 + (held - middle) * (high - 2 * centre + low))
-            if slope < -plain.error and energy(moved(mode, 1000 * middle)) < high:
+            far = moved(mode, 1000 * middle)
+            if slope < -plain.error and not self.blocks.pole(far) and energy(far) < high:
+                if isinstance(sector := self._sector_of(moved(mode, middle + 1)), Hole):
+                    continue
                 # The state above is less certain than this one, by far in a divergent series.
-                above = self._solve(self._sector_of(moved(mode, middle + 1)), alpha, "none")
+                above = self._solve(sector, alpha, "none")
                 sums = self._sums[max(above, key=lambda level: level.error).name]
                 error = sums.error_of(sums.values[min(plain.order, len(sums.values) - 1)])
                 if error < -slope or plain.energy + plain.error < floor:
                     return True
         return False
 
-    def _sector_of(self, state: State) -> Sector:
-        return next(
-            s for s in self.sectors(self.blocks.partition.label(state)) if state in s.states
-        )
+    def _sector_of(self, state: State) -> Sector | Hole:
+        sectors = self.sectors(self.blocks.partition.label(state))
+        return self._holes.get(state) or next(s for s in sectors if state in s.states)
 
     def _steps(self, state: State, change: int) -> Iterator[State]:
         for k in self._ladders:
             if state[k] + change >= 0:
                 yield (*state[:k], state[k] + change, *state[k + 1 :])
 
+    def _later_orders(self, sector: Sector, block: State) -> LaterOrders | None:
+        """Of the whole block; or of the sector, where a block may hold many energies and poles."""
+        is_whole = self.blocks.has_constant_gaps
+        if (key := block if is_whole else sector) not in self._later:
+            sectors = self.sectors(block) if is_whole else [sector]
+            last = max((k for each in sectors for k in each.corrected), default=0)
+            states = self.blocks.partition.members(block) if is_whole else sector.states
+            self._later[key] = self._lookahead.block(states, may_end=last <= self.blocks.order - 2)
+        return self._later[key]
+
     def _solve(self, sector: Sector, alpha: Ball, method: str) -> list[Level]:
         block, ahead = self.blocks.partition.label(sector.states[0]), self._lookahead
-        if block not in self._later:
-            last = max((k for each in self.sectors(block) for k in each.corrected), default=0)
-            may_end = last <= self.blocks.order - 2
-            self._later[block] = ahead.block(self.blocks.partition.members(block), may_end=may_end)
-        later = self._later[block]
+        later = self._later_orders(sector, block)
         rough = ahead.caveat or ("" if later else TOO_COSTLY)
         places = {branch: place for place, (_, branch) in enumerate(self.ranked(block))}
-        spacing = self.blocks.partition.spacing(sector.states) * self._unit
+        spacing = self.blocks.spacing(sector.states) * self._unit
         levels = []
         for solution in sector.solve(alpha, method, later, ahead.width, ahead.has_late_terms):
             error, doubt = solution.error, solution.doubt

@@ -11,6 +11,7 @@ from kato_form.analysis.branches import Ball, effective_series
 from kato_form.errors import InputError
 from kato_form.operators import AnyOperator, Entry, Scalar
 from kato_form.scalars.evaluation import to_ball
+from kato_form.scalars.quotients import quotient_sum
 from kato_form.scalars.ratio import Ratio
 
 
@@ -52,6 +53,19 @@ def exact_branch(
             right, left = projector * unit, unit * projector / projector.terms[corner]
         series = effective_series(series, right, left, resolvent / scale)
     return found
+
+
+def lone_branch(series: Sequence[AnyOperator], row: int) -> list[Scalar] | None:
+    """The eigenvalue that starts from this row of a diagonal `series[0]`, with its gaps kept
+    apart. None if another row starts at the same value."""
+    first = series[0]
+    energies = [first.terms.get(Entry(k, k), Scalar(0)) for k in range(first.size)]
+    gaps = {k: energy - energies[row] for k, energy in enumerate(energies) if k != row}
+    if not all(gaps.values()):
+        return None
+    inverses = {Entry(k, k): quotient_sum([(Scalar(1), ((gap, 1),))]) for k, gap in gaps.items()}
+    unit, resolvent = (type(first)(first.size, x) for x in ({Entry(row, row): 1}, inverses))
+    return [energies[row], *map(trace, effective_series(series, unit, unit, resolvent))]
 
 
 def trace(matrix: AnyOperator) -> Scalar:

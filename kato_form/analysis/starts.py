@@ -6,8 +6,8 @@ import heapq
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import product
-from math import prod
+from itertools import islice, product
+from math import inf, prod
 
 from kato_form.modes.mode import Element
 from kato_form.modes.space import State
@@ -16,6 +16,7 @@ from kato_form.systems.partition import Partition
 
 # Up to this many states of several finite modes are all looked at.
 _FEW = 256
+_FAR = 10**6
 
 
 def starts(partition: Partition) -> Iterator[tuple[float, State]]:
@@ -23,6 +24,12 @@ def starts(partition: Partition) -> Iterator[tuple[float, State]]:
 
     A few are all given the height 0, so that each is looked at.
     """
+    if not partition.has_constant_gaps:
+        # The run has been through these one by one, and their energies are no sums over modes.
+        origins = sorted(partition.origins(), key=partition.height)
+        least, are_many = partition.height(origins[0]), len(origins) > _FEW
+        yield from (((partition.height(x) - least) * are_many, x) for x in origins)
+        return
     sizes = [mode.size or 1 for mode in partition.space]
     if prod(sizes) <= max(_FEW, *sizes):
         yield from ((0, state) for state in product(*map(range, sizes)))
@@ -41,6 +48,17 @@ def starts(partition: Partition) -> Iterator[tuple[float, State]]:
             if (rank := ranks[k] + 1) < sizes[k]:
                 step = ranked[k][rank][0] - ranked[k][rank - 1][0]
                 heapq.heappush(waiting, (height + step, _changed(ranks, k, rank), k))
+
+
+def ladders_rise(partition: Partition) -> bool:
+    """Whether each ladder of H0 rises from each start: at first, as a transmon's does up to its
+    maximum, or in the end, as one with a chemical potential does."""
+    height = partition.height
+    return all(
+        max(height(_changed(state, k, n)) for n in (1, _FAR)) > height(state)
+        for _, state in islice(starts(partition), 1 if partition.has_constant_gaps else _FEW)
+        for k in partition.free
+    )
 
 
 def least_shift(series: Series, alpha: float, hbar: float) -> float:
@@ -62,6 +80,8 @@ def least_shift(series: Series, alpha: float, hbar: float) -> float:
     shift = 0.0
     for order, operator in list(enumerate(series))[1:]:
         for term, value in operator.coefficients.items():
+            if value.number_operators:
+                return -inf
             size = complex(value) * alpha**order * hbar ** (term.half_hbar / 2)
             size *= prod(norm(*factor) for factor in term.factors)
             shift += -abs(size) if term.factors else size.real

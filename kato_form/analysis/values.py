@@ -59,10 +59,18 @@ def prepared(result: Result, parameters: Mapping[str, Value] | None, *, numeric:
         )
     if parameters:
         result = substituted(result, {k: exact(v, k) for k, v in parameters.items()})
-    if numeric and (unset := sorted(result.hamiltonian.parameters)):
+    if numeric and (unset := needed_parameters(result)):
         flags = " ".join(f"--set {name}=VALUE" for name in unset)
         raise InputError(f"no value is set for {', '.join(unset)}: add {flags}")
     return result
+
+
+def needed_parameters(result: Result) -> list[str]:
+    """Those of the input count too where gaps depend on the state, as they place the poles."""
+    names = result.hamiltonian.parameters
+    if result.system and not result.system.partition.has_constant_gaps:
+        names |= result.system.hamiltonian.parameters
+    return sorted(names)
 
 
 def planck(result: Result, hbar: Value, *, symbolic: bool = False) -> Scalar:
@@ -70,7 +78,8 @@ def planck(result: Result, hbar: Value, *, symbolic: bool = False) -> Scalar:
     value = HBAR if symbolic and hbar in ("hbar", "ħ") else real_number(hbar, "hbar")
     if value != HBAR and float(value) <= 0:
         raise InputError(f"hbar must be positive, not {hbar}")
-    has_hbar = any(term.half_hbar for term in result.hamiltonian[0].coefficients if term.factors)
+    unperturbed = (result.system or result).hamiltonian[0]
+    has_hbar = any(term.half_hbar for term in unperturbed.coefficients if term.factors)
     if value != 1 and not has_hbar:
         raise InputError(
             "this result has no hbar to set: its input was a matrix, or in units of hbar = 1"

@@ -15,9 +15,15 @@ from kato_form.cli.options import assignments, result_argument, set_option
     "--level",
     metavar="LEVEL",
     help="A state's quanta, such as 2,0 or a=2,s=1; a matrix's row; or BLOCK:INDEX, such as "
-    "3:1.  [default: no quanta, or row 0]",
+    "3:1.  [default: no quanta, or row 0; else the lowest in the subspace]",
 )
-@click.option("--minus", metavar="LEVEL", help="Subtract this level, for a transition energy.")
+@click.option(
+    "--minus",
+    multiple=True,
+    metavar="LEVEL",
+    help="Subtract this level, for a transition energy. Repeatable.",
+)
+@click.option("--plus", multiple=True, metavar="LEVEL", help="Add this level. Repeatable.")
 @click.option(
     "--element",
     nargs=3,
@@ -42,7 +48,8 @@ from kato_form.cli.options import assignments, result_argument, set_option
 def command(
     path: Path,
     level: str | None,
-    minus: str | None,
+    minus: tuple[str, ...],
+    plus: tuple[str, ...],
     element: tuple[str, str, str] | None,
     hbar: str,
     values: tuple[str, ...],
@@ -53,27 +60,29 @@ def command(
     \b
     kato-form series henon.json --level 3:2
     kato-form series transmon.json --level 1 --minus 0
+    kato-form series pair.json --level 1,1 --minus 1,0 --minus 0,1 --plus 0,0
     kato-form series transmon.json --element charge 0 1
     """
-    from kato_form.analysis.exact import level_series, matrix_element
+    from kato_form.analysis.exact import default_level, level_series, matrix_element
+    from kato_form.analysis.values import prepared
     from kato_form.input.reading import meaning_of_alpha
     from kato_form.printing.coefficients import written
     from kato_form.results.storage import load
 
-    if element and (level or minus):
-        raise click.UsageError("--element does not go with --level or --minus")
-    result, parameters = load(path), assignments(values)
+    if element and (level or minus or plus):
+        raise click.UsageError("--element does not go with --level or --minus or --plus")
+    result = prepared(load(path), assignments(values), numeric=False)
     if meaning := meaning_of_alpha(result.system):
         click.echo(f"Note: {meaning}", err=True)
     if element:
         name = "<{1}|{0}|{2}>".format(*element)
-        series = matrix_element(result, *element, hbar=hbar, parameters=parameters)
+        series = matrix_element(result, *element, hbar=hbar)
     else:
-        level = level or ",".join("0" * len(result.hamiltonian[0].space))
+        level = level or default_level(result)
         name = f"E({level})"
-        series = level_series(result, level, hbar=hbar, parameters=parameters)
-        if minus:
-            name += f" - E({minus})"
-            lower = level_series(result, minus, hbar=hbar, parameters=parameters)
-            series = [a - b for a, b in zip(series, lower, strict=False)]
+        series = level_series(result, level, hbar=hbar)
+        for sign, label in [*(("-", x) for x in minus), *(("+", x) for x in plus)]:
+            name += f" {sign} E({label})"
+            pairs = zip(series, level_series(result, label, hbar=hbar), strict=False)
+            series = [a + b if sign == "+" else a - b for a, b in pairs]
     click.echo(written(name, series, form, shows_alpha=result.hamiltonian.shows_alpha), nl=False)

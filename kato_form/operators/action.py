@@ -16,10 +16,12 @@ class Action:
     def __init__(self, space: Space, terms: Iterable[tuple[Term, int, Scalar]]) -> None:
         self._names = space.names
 
-        def ladders(term: Term) -> Factors:
+        def ladders(term: Term, value: Scalar) -> Factors | None:
+            if not value.number_operators:
+                return None
             return tuple(x for x in term.factors if not space[x[0]].size)
 
-        self._terms = TermIndex(space, ((x, (tag, ladders(x), value)) for x, tag, value in terms))
+        self._terms = TermIndex(space, ((x, (tag, ladders(x, c), c)) for x, tag, c in terms))
 
     def on(
         self, state: State, is_wanted: Callable[[State], bool] = lambda _: True
@@ -29,11 +31,12 @@ class Action:
         A gap that vanishes is no pole if its term annihilates the state, or if it cancels between
         the finite modes' elements, as in f(N)(1 + σz) on σz = −1. So those are added up first.
         """
+        found: dict[tuple[State, int], list[Scalar]] = defaultdict(list)
         shares: dict[tuple[State, int, Factors], list[Scalar]] = defaultdict(list)
         for target, weight, terms in self._terms.on(state):
             for tag, ladders, value in terms if terms and is_wanted(target) else ():
-                shares[target, tag, ladders].append(value if weight == 1 else value * weight)
-        found: dict[tuple[State, int], list[Scalar]] = defaultdict(list)
+                values = found[target, tag] if ladders is None else shares[target, tag, ladders]
+                values.append(value if weight == 1 else value * weight)
         for (target, tag, _), values in shares.items():
             found[target, tag].append(self._at(Scalar.sum(values), target, state))
         return {key: Scalar.sum(values) for key, values in found.items()}

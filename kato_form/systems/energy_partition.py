@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from kato_form.errors import InputError
-from kato_form.modes.space import State
+from kato_form.modes.space import State, Term
 from kato_form.operators import Scalar, Series
 from kato_form.scalars import lattice
 from kato_form.scalars.lattice import Vector
 from kato_form.scalars.numerics import hidden_relation
 from kato_form.systems.partition import Partition
 from kato_form.systems.shift_partition import ShiftPartition
+from kato_form.systems.walks import Moves
 
 
 class EnergyPartition(ShiftPartition):
@@ -33,6 +34,15 @@ class EnergyPartition(ShiftPartition):
         if self.resonances:
             return super().label(state)
         return (self._numbers.setdefault(self.general_energies.key(state), len(self._numbers)),)
+
+    def keeps(self, term: Term) -> bool:
+        """On some state. On others, the terms that differ from it in finite modes may cancel it."""
+        if self.resonances:
+            return super().keeps(term)
+        if term.is_diagonal:
+            return True
+        moves = Moves([(1, self.unperturbed.like([(term, Scalar(1))]))], self.free)
+        return any(self.label(x) == self.label(y) for x in self.origins() for y in moves.steps(x))
 
     def kept_shifts(self, length: int) -> tuple[Vector, ...]:
         space = self.space
@@ -65,9 +75,12 @@ class EnergyPartition(ShiftPartition):
     def check_values(self, other: Partition, degree: int) -> None:
         self.refuse_split_levels(other)
 
-    def seen_in(self, series: Series, *, is_declared: bool) -> Partition:
+    def seen_in(self, series: Series, *, is_declared: bool) -> ShiftPartition:
         plain = ShiftPartition(self.hamiltonian, self.resonances, None, self.degree_bound)
         return plain.seen_in(series, is_declared=is_declared)
+
+    def spacing(self, states: Sequence[State]) -> float:
+        return self.least_gap(states)
 
 
 def refuse_hidden_relation(units: Sequence[Scalar]) -> None:

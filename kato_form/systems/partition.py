@@ -5,9 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
-from math import prod
+from math import inf, prod
 from typing import ClassVar
 
 from kato_form.errors import InputError
@@ -71,6 +71,26 @@ class Partition(ABC):
     @cached_property
     def moves(self) -> Moves:
         return Moves(list(enumerate(self.hamiltonian))[1:], self.free)
+
+    @cached_property
+    def plain_moves(self) -> Moves:
+        """On states with a number of quanta in every mode."""
+        return Moves(list(enumerate(self.hamiltonian))[1:], ())
+
+    @cached_property
+    def height(self) -> Callable[[State], float]:
+        """`energy` as a float."""
+        return cache(lambda state: float(self.energy(state)))
+
+    def least_gap(self, states: Sequence[State]) -> float:
+        """From these states to those of other blocks to which one term leads."""
+        gaps = (
+            abs(self.height(target) - self.height(state))
+            for state in states
+            for target in self.plain_moves.steps(state)
+            if self.label(target) != self.label(state)
+        )
+        return min(filter(None, gaps), default=inf)
 
     def origins(self) -> list[State]:
         """The states on which the result is wanted, with no quanta added to the `free` bosons."""

@@ -130,7 +130,7 @@ class ShiftPartition(Partition):
                     "did not keep. Run again with these values"
                 )
 
-    def seen_in(self, series: Series, *, is_declared: bool) -> Partition:
+    def seen_in(self, series: Series, *, is_declared: bool) -> ShiftPartition:
         """Read off the terms that are there, and not off the frequencies: decimal frequencies
         have exact resonances far too long for any order to reach."""
         present = {self.space.shift(term) for operator in series for term in operator.coefficients}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 
 from kato_form.errors import InputError
 from kato_form.modes.space import State, Term
@@ -13,6 +12,8 @@ from kato_form.operators import Series
 from kato_form.scalars.lattice import Vector
 from kato_form.systems.energy_partition import refuse_hidden_relation
 from kato_form.systems.partition import Partition
+from kato_form.systems.shift_partition import ShiftPartition
+from kato_form.systems.state_search import StateSearch
 from kato_form.systems.subspace import Subspace
 
 INSIDE = (0,)
@@ -44,6 +45,7 @@ class SubspacePartition(Partition):
         return self.origins() if label == INSIDE and not self.free else []
 
     def keeps(self, term: Term) -> bool:
+        """A result's terms act on the subspace alone."""
         return True
 
     @property
@@ -63,10 +65,40 @@ class SubspacePartition(Partition):
         self.refuse_split_levels(other)
 
     def seen_in(self, series: Series, *, is_declared: bool) -> Partition:
-        return self
+        if self.subspace.space[0].blocks_by == "rows":
+            return self
+        reduced = ShiftPartition(series, (), None, self.degree_bound)
+        declared = self.hamiltonian, (), None, self.degree_bound, self.subspace, self.whole
+        return _InsidePartition(*declared, reduced.seen_in(series, is_declared=is_declared))
 
     def spacing(self, states: Sequence[State]) -> float:
-        return inf
+        return self.least_gap(states)
 
     def describe(self) -> tuple[str, str]:
         return self.whole.describe()
+
+
+@dataclass
+class _InsidePartition(SubspacePartition):
+    """The states inside, by the numbers that a result conserves on the `reduced` modes."""
+
+    reduced: ShiftPartition
+
+    def label(self, state: State) -> Vector:
+        return self.reduced.label(self.subspace.reduced(state))
+
+    def members(self, label: Vector) -> list[State]:
+        self._refuse_infinite_blocks()
+        return sorted(map(self.subspace.original, self.reduced.members(label)), reverse=True)
+
+    def _refuse_infinite_blocks(self) -> None:
+        try:
+            StateSearch(self.reduced.space, self.reduced.charges)
+        except InputError:
+            names = [self.space.names[k] for k in self.free]
+            raise InputError(
+                f"the blocks of this result are infinite: a subspace keeps every term inside it, "
+                f"and some add quanta to {' or '.join(names)} without end. For levels, run again "
+                "without --subspace, or with a limit on those quanta too; or diagonalize "
+                "result.hamiltonian.at(alpha).to_matrix(levels) in a truncated basis"
+            ) from None

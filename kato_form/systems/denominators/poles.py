@@ -9,7 +9,7 @@ from math import sqrt
 
 from kato_form.modes.space import Space, State
 from kato_form.systems.system import System
-from kato_form.systems.walks import Energies, Moves, by_key
+from kato_form.systems.walks import Energies, by_key
 
 # A run looks at this many of the lowest states, with up to so many quanta in the free bosons.
 _MOST_STATES, _MOST_QUANTA = 100, 6
@@ -23,7 +23,7 @@ class Poles:
 
     def __init__(self, system: System, order: int) -> None:
         self.partition, self._order = system.partition, order
-        self.moves = Moves(list(enumerate(system.hamiltonian))[1:], ())
+        self.moves = self.partition.plain_moves
         self.energies = Energies(system.hamiltonian[0], ())
         self._label = cache(self.partition.label)
 
