@@ -56,10 +56,10 @@ class _Harmonic:
         (mode, (left, right)), *others = term.factors
         space, called = self.multiplier.space, self.reader.naming.called
         degree, cure = space.degree(term), f"a perturbation with {self.reader.smallness}"
-        if space[mode].size and not others and left != right:
+        for k in (k for k, (m, n) in term.factors if m != n and space[k].size):
             self._refuse(
                 term,
-                f"H0 must be diagonal, but this term changes the state of {called(mode)}: go over "
+                f"H0 must be diagonal, but this term changes the state of {called(k)}: go over "
                 f"to its eigenbasis, or make it {cure}",
             )
         if degree == 1:

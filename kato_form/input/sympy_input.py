@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,7 @@ from kato_form.operators import I, Scalar
 # Classes are matched exactly: a subclass, such as sho1d's NumberOp, means something of its own.
 _SYMBOLS = (sympy.Symbol, Operator, HermitianOperator)
 _PAULI = {SigmaX: "x", SigmaY: "y", SigmaZ: "z", SigmaPlus: "p", SigmaMinus: "m"}
+_LADDERS = {"BosonOp": BosonOp, "FermionOp": FermionOp}
 _ADJOINTS = (sympy.adjoint, sympy.conjugate, Dagger)
 # A symbol with only these can be positive, as a root needs, or is simply complex.
 _ASSUMPTIONS = {
@@ -54,6 +56,10 @@ def sympy_tree(expression: Any, label: str, depth: int = 0) -> Node:
         back = Node("negative", place, (back,)) if isinstance(expression, Commutator) else back
         return Node("sum", place, (Node("product", place, (one, other)), back))
     name = type(expression).__name__
+    if name == "NumberOperator" and type(expression).__module__.startswith("pymablock."):
+        if ladder := _LADDERS.get(str(expression.args[1])):
+            lowering = ladder(expression.args[0])
+            return sympy_tree(Dagger(lowering) * lowering, label, depth + 1)
     adjoint = type(expression) in _ADJOINTS
     called = name in FUNCTIONS and type(expression) is getattr(sympy, name)
     if not adjoint and isinstance(expression, Operator | sympy.Symbol):
@@ -114,7 +120,8 @@ def _leaf(expression: Any, place: Place) -> Node | None:
 
 
 def _checked_name(spelled: str, place: Place) -> str:
-    # Names written for LaTeX, such as \omega_{1}.
+    # Names written for LaTeX, such as \omega_{1} or c_{L, \uparrow}.
+    spelled = re.sub(r" *, *", "_", spelled)
     name = plain_name(spelled.translate(dict.fromkeys(map(ord, "\\{}"))))
     if not name.isidentifier() or name in (*FUNCTIONS, "sqrt", "ln", "Dagger", "I", "pi"):
         raise place.error(f"{spelled!r} cannot be the name of a symbol: rename it")

@@ -42,7 +42,8 @@ def choose_algorithm(system: System, request: Request, algebra: Callable[[], Alg
     for algorithm in wanted:
         if not (obstacle := _obstacle(algorithm, system, algebra, own)):
             return algorithm
-        obstacles.append(f"the {algorithm.name} algorithm {obstacle}")
+        subject = f"{algorithm.name} algorithm" if method == "kato" else f"method {method}"
+        obstacles.append(f"the {subject} {obstacle}")
     raise InputError(obstacles[0])
 
 
@@ -61,7 +62,7 @@ def needs_constant_gaps(system: System) -> str:
 
 def _on_states(system: System, request: Request, wanted: list[Algorithm]) -> Algorithm:
     if system.uniqueness:
-        raise InputError(f"--uniqueness {needs_constant_gaps(system)}")
+        raise InputError(f"a uniqueness condition {needs_constant_gaps(system)}")
     if found := next((x for x in wanted if x.on_states), None):
         return found
     if request.algorithm != "auto":
@@ -89,7 +90,7 @@ def _obstacle(
         if system.mechanics.has_states:
             return None
         return (
-            "works on quantum states, so it has no classical limit: use another --algorithm of "
-            "--method kato, or --method van-vleck or magnus"
+            "works on quantum states, so it has no classical limit: use --method kato with "
+            "--algorithm auto, or --method van-vleck or magnus"
         )
     return f"needs {algorithm.needs}" if algorithm.prepare(algebra()) is None else None
