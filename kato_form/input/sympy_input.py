@@ -56,10 +56,10 @@ def sympy_tree(expression: Any, label: str, depth: int = 0) -> Node:
         back = Node("negative", place, (back,)) if isinstance(expression, Commutator) else back
         return Node("sum", place, (Node("product", place, (one, other)), back))
     name = type(expression).__name__
-    if name == "NumberOperator" and type(expression).__module__.startswith("pymablock."):
-        if ladder := _LADDERS.get(str(expression.args[1])):
-            lowering = ladder(expression.args[0])
-            return sympy_tree(Dagger(lowering) * lowering, label, depth + 1)
+    is_count = name == "NumberOperator" and type(expression).__module__.startswith("pymablock.")
+    if is_count and (ladder := _LADDERS.get(str(expression.args[1]))):
+        lowering = ladder(expression.args[0])
+        return sympy_tree(Dagger(lowering) * lowering, label, depth + 1)
     adjoint = type(expression) in _ADJOINTS
     called = name in FUNCTIONS and type(expression) is getattr(sympy, name)
     if not adjoint and isinstance(expression, Operator | sympy.Symbol):
