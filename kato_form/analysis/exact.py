@@ -19,6 +19,7 @@ from kato_form.analysis.spectrum import MOSTLY, Spectrum
 from kato_form.analysis.splitting import exact_branch, lone_branch
 from kato_form.analysis.values import Value, needed_parameters, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
+from kato_form.input.declarations import as_named
 from kato_form.modes.space import Space, State
 from kato_form.operators import Scalar
 from kato_form.results.editing import substituted
@@ -56,7 +57,7 @@ def level_series(
     result = prepared(result, parameters, numeric=False)
     value = planck(result, hbar, symbolic=True)
     blocks = Blocks(result, value)
-    numbers, index = parse_label(level, blocks.space)
+    numbers, index = parse_label(level, as_named(blocks.system))
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
     if index is None and not blocks.has_constant_gaps:
@@ -160,7 +161,9 @@ def matrix_element(
         )
     value = planck(result, hbar, symbolic=True)
     blocks = Blocks(result, value)
-    left, right = (blocks.checked(_basis_state(label, blocks.space)) for label in (bra, ket))
+    left, right = (
+        blocks.checked(_basis_state(label, as_named(blocks.system))) for label in (bra, ket)
+    )
     if observable != "H":
         _warn_if_mixed(blocks, {left, right})
     ratio = Fraction(blocks.space.squared_norm(left), blocks.space.squared_norm(right))

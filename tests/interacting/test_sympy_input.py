@@ -25,3 +25,12 @@ def test_a_subspace_names_bosons_as_they_were_written(names):
 def test_a_value_may_be_a_sympy_number():
     result = frozen("a1", "a2")
     assert result.subs({"g": Rational(1, 3)}) == result.subs({"g": Fraction(1, 3)})
+
+
+def test_states_and_resonances_go_by_the_names_of_bosons():
+    a0, a1, g = BosonOp("a0"), BosonOp("a1"), Symbol("g")
+    free = 5 * Dagger(a0) * a0 + 11 * Dagger(a1) * a1
+    text = free + g * (Dagger(a0) ** 2 * a1 + Dagger(a1) * a0**2)
+    result = kato_form.block_diagonalize(text, 1, small=g, resonances="a1=2*a0")
+    assert result.system.resonances == ((-2, 1),)
+    assert kato_form.matrix_element(result, "H", "a1=1", "a1=1")[0] == 11
