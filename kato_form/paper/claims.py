@@ -17,7 +17,7 @@ from kato_form.form.settings import Settings
 from kato_form.input.loading import build_operator, build_system
 from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.paper import printed
-from kato_form.programs.request import METHODS, Request
+from kato_form.programs.request import Request
 from kato_form.results.result import Result
 
 COMPARED_ORDER = 10
@@ -116,12 +116,12 @@ def _identities(result: Result, settings: Settings) -> Iterator[Check]:
 
 def _methods(run: Callable[..., Result]) -> Iterator[Check]:
     quartic, henon = (
-        {method: run(system, COMPARED_ORDER, method).hamiltonian for method in METHODS}
+        {method: run(system, COMPARED_ORDER, method).hamiltonian for method in printed.METHODS}
         for system in ("quartic", "henon")
     )
     through = f"through order {COMPARED_ORDER}"
     yield _equal(f"Quartic oscillator: the three methods agree {through}", *quartic.values())
-    for first, second in combinations(METHODS, 2):
+    for first, second in combinations(printed.METHODS, 2):
         order = parting_order(henon[first], henon[second])
         yield Check(
             f"Hénon-Heiles: {first} and {second} part at order {printed.METHODS_PART_AT}",

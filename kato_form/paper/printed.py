@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from kato_form.operators import BosonOperator, I, Monomial, Scalar, Series
 
+METHODS = ("kato", "van-vleck", "magnus")
 METHODS_PART_AT = 8
 
 # For each order in α: coefficients by power of N + 1/2. Order n carries ħ**(n + 1).

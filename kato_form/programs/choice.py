@@ -84,7 +84,7 @@ def _obstacle(
         able = " or ".join(x.name for x in others if x.takes_detuned)
         return f"{needs_degenerate_blocks(system)}. Use --algorithm {able}"
     if system.uniqueness and not algorithm.takes_uniqueness:
-        *first, last = (x.name for x in others if x.takes_uniqueness)
+        *first, last = (x.name for x in reversed(others) if x.takes_uniqueness)
         return f"cannot take --uniqueness: use {', '.join(first)} or {last}"
     if algorithm.on_states:
         if system.mechanics.has_states:

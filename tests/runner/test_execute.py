@@ -111,13 +111,16 @@ def test_an_unsealed_file_is_not_trusted(tmp_path):
 @each_tform
 def test_little_memory_spills_into_an_awkward_scratch_folder(form, tmp_path):
     scratch, workdir = tmp_path / "é: scratch 'a' $(b)", tmp_path / "wörk: `dir`\n2"
-    toy = program(
+    look = "#system ls scratch/0/ > ../seen\n"
+    text = (
         "Local F = sum_(j, 1, 400, x^j)*sum_(k, 1, 2500, y^k);\n.sort\n"
-        "#system ls scratch/0/ > ../seen\nid x^j? = 1;\nid y^j? = 1;\n.sort\nLocal E# = F;"
+        f"{look}id x^j? = 1;\nid y^j? = 1;\n.sort\nLocal E# = F;"
     )
-    values, execution = run(toy, form=form, scratch=scratch, workdir=workdir, memory=70 << 20)
+    values, _ = run(program(text), form=form, scratch=scratch, workdir=workdir, memory=70 << 20)
     assert values == ["1000000"]
     assert ".sc" in (workdir / "seen").read_text()
+    # To look, FORM forks, and for a moment its copy would count as more memory.
+    _, execution = run(program(text.replace(look, "")), form=form, scratch=scratch, memory=70 << 20)
     assert execution.peak_memory < 70 << 20
     assert not list(scratch.iterdir())
 
