@@ -185,8 +185,11 @@ def _starts_unperturbed(system: System) -> bool:
 
 
 def _subspace_to_json(subspace: Subspace) -> dict[str, object]:
-    groups = [{"name": x.name, "modes": x.places, "states": x.states} for x in subspace.groups]
-    return {"conditions": subspace.conditions, "groups": groups}
+    groups = [
+        {"name": x.name, "modes": list(x.places), "states": list(map(list, x.states))}
+        for x in subspace.groups
+    ]
+    return {"conditions": list(subspace.conditions), "groups": groups}
 
 
 def _subspace_from_json(data: Mapping[str, Any] | None, space: Space) -> Subspace | None:

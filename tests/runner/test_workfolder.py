@@ -48,6 +48,13 @@ def assert_refused(folder, job, message):
     assert contents(folder) == before
 
 
+def test_a_job_keeps_its_subspace():
+    system = build_system("rabi", 2, subspace="a<=1")
+    job = Job(system, Request(2, "schrieffer-wolff"))
+    assert Job.from_json(job.to_json()) == job
+    assert job.conflict(Job(build_system("rabi", 2, subspace="a=0"), job.request)) == "subspace"
+
+
 def test_a_job_survives_json():
     original = job(generator=True, observables={"x": "q1"}, resonances=[(2, -1)])
     assert Job.from_json(json.loads(json.dumps(original.to_json()))) == original
