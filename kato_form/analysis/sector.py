@@ -27,6 +27,8 @@ TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the
 # Past this order, approximants need more digits than the later orders have.
 _MOST_CHECKED_ORDERS = 16
 _LARGEST = 1e150
+# A level with this share of some states may be one of theirs.
+_LEAST_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -177,7 +179,11 @@ class Sector:
         return solutions
 
     def _later_energies(self, later: LaterOrders, alpha: float) -> list[Any]:
-        """For each order past the last, the eigenvalues that belong most to these states."""
+        """For each order past the last, the eigenvalues that belong most to these states.
+
+        Later orders may mix them with others, and any level of that multiplet may then be theirs.
+        The distance to the farthest becomes an imaginary part, which counts as an error.
+        """
         rows = [later.states.index(state) for state in self.states]
         with np.errstate(all="ignore"):
             powers = (np.float64(alpha / later.unit) ** np.arange(len(later.matrices))).clip(
@@ -188,7 +194,13 @@ class Sector:
         for total in list(accumulate(terms))[self._order + 1 :]:
             values, vectors = np.linalg.eig(total)
             shares = (abs(vectors[rows]) ** 2).sum(axis=0)
-            found.append(np.sort(values[shares.argsort()[-len(rows) :]]))
+            ranks = shares.argsort()
+            own, others = np.sort(values[ranks[-len(rows) :]]), ranks[: -len(rows)]
+            doubts = abs(own.imag)
+            for value in values[others[shares[others] > _LEAST_SHARE]]:
+                nearest = abs(own - value).argmin()
+                doubts[nearest] = max(doubts[nearest], abs(own[nearest] - value))
+            found.append(own.real + 1j * doubts)
         return found
 
     @cached_property

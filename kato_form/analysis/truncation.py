@@ -85,9 +85,10 @@ class PartialSums:
     def __sub__(self, other: PartialSums) -> PartialSums:
         length = min(len(self.values), len(other.values))
         width = min(self.width, other.width)
-        return PartialSums(
-            self.values[:length] - other.values[:length], width, self.noise + other.noise
-        )
+        ours, theirs = self.values[:length], other.values[:length]
+        # Imaginary parts are doubts, which do not cancel.
+        gaps = ours.real - theirs.real + 1j * (abs(ours.imag) + abs(theirs.imag))
+        return PartialSums(gaps, width, self.noise + other.noise)
 
     def _spread(self, start: int) -> float:
         stretch = self.values[start : start + self.width + 1]

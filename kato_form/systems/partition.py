@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
 from math import inf, prod
+from operator import sub
 from typing import ClassVar
 
 from kato_form.errors import InputError
@@ -30,7 +31,6 @@ class Partition(ABC):
     joined_by: ClassVar[str]
     # Whether a term has one gap on all states, as commutators need.
     has_constant_gaps: ClassVar[bool] = True
-    cure: ClassVar[str] = "Keep them in one block, with --resonance or --subspace"
 
     hamiltonian: Series
     resonances: tuple[Vector, ...]
@@ -115,14 +115,21 @@ class Partition(ABC):
         energy = Energies(other.unperturbed, self.free).key if other else self.general_energies.key
         for level in by_key(self.origins(), lambda state: (self.label(state), energy(state))):
             if pair := self.moves.split_level(level, self.hamiltonian.order, self.label, energy):
-                raise InputError(self.split_level(*pair))
+                again = "Run again with these values" if other else ""
+                raise InputError(self.split_level(*pair, again))
 
-    def split_level(self, inside: State, outside: State) -> str:
+    def split_level(self, inside: State, outside: State, cure: str = "") -> str:
         first, second = (self.named(state, self.free) for state in (inside, outside))
         return (
             f"the states {first} and {second} have one unperturbed energy and are coupled, but "
-            f"only the first is in the block, so the series does not exist. {self.cure}"
+            f"only the first is in the block, so the series does not exist. "
+            f"{cure or self.cure(inside, outside)}"
         )
+
+    def cure(self, inside: State, outside: State) -> str:
+        """How to get these two states into one block."""
+        shift = tuple(map(sub, *map(self.space.occupation, (outside, inside))))
+        return f'Keep both with --resonance "{self.written(shift)}", or with --subspace'
 
     def named(self, state: State, free: Sequence[int] = ()) -> str:
         """As |a=2,s=1>, with N + s for the `free` bosons."""

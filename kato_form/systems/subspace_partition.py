@@ -25,7 +25,6 @@ class SubspacePartition(Partition):
 
     joined_by = "conditions"
     has_constant_gaps = False
-    cure = "Widen the subspace so that it holds both"
 
     subspace: Subspace
     whole: Partition
@@ -37,6 +36,9 @@ class SubspacePartition(Partition):
     def origins(self) -> list[State]:
         self._check_count(self.subspace.space)
         return self.subspace.states()
+
+    def cure(self, inside: State, outside: State) -> str:
+        return "Widen the subspace so that it holds both"
 
     def label(self, state: State) -> Vector:
         return INSIDE if self.subspace.holds(state) else (1,)

@@ -180,3 +180,34 @@ def test_random_levels_lie_within_their_errors(seed):
     result = duffing(values, coupling, random.choice([2, 3, 4]), **options[seed % 4])
     found, _ = listed(result, alpha, count=6, resum=random.choice(["none", "pade"]))
     assert_within_errors(found, diagonalized(values, coupling, alpha))
+
+
+def test_the_error_covers_a_whole_multiplet_that_splits_later():
+    text = "sum(j, 1, 3, N(b[j]) + N(b[j])*(N(b[j]) - 1)/2 - t*(b[j]†*b[j%3 + 1] + h.c.))"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", kato_form.KatoFormWarning)
+        result = kato_form.block_diagonalize(text, 2, small="t")
+        found = kato_form.levels(result, parameters={"t": "0.03"}, count=6)
+    m = Space([Mode(f"b{j}", "boson", 4) for j in (1, 2, 3)])
+    hops = m("b1† b2") + m("b2† b3") + m("b3† b1")
+    matrix = np.diag((m.quanta * (m.quanta + 1) / 2).sum(axis=1)) - 0.03 * (hops + hops.T)
+    three = m.quanta.sum(axis=1) == 3
+    triplet = np.linalg.eigvalsh(matrix[np.ix_(three, three)])[-3:]
+    piled = [level for level in found if sorted(level.state) == [0, 0, 3]]
+    assert len(piled) == 3
+    for level in piled:
+        assert abs(triplet - level.energy).max() <= level.error < 1e-3
+
+
+def test_the_advice_at_a_pole_works():
+    text = "N(a) + 0.13*sz*N(a) + g*(a + a† + sx)"
+    with pytest.warns(kato_form.KatoFormWarning, match='--resonance "s=0"'):
+        kato_form.block_diagonalize(text, 2, small="g", modes={"s": "qubit"})
+    result = kato_form.block_diagonalize(text, 2, small="g", resonances="s=0")
+    found = kato_form.levels(result, parameters={"g": "0.01"}, count=2)
+    m = Space([Mode("a", "boson", 8), Mode("s", "qubit", 2)])
+    exact = np.linalg.eigvalsh(
+        m("N(a)") + 0.13 * m("sz N(a)") + 0.01 * (m("a") + m("a†") + m("sx"))
+    )
+    for level, energy in zip(found, exact, strict=False):
+        assert abs(level.energy - energy) <= level.error < 1e-4

@@ -47,7 +47,7 @@ class Poles:
         through = "" if pair[0] == state else f"it is coupled to {first}, and "
         return (
             f"{own} meets a pole: {through}{first} has the same unperturbed energy as {second}, "
-            "to which it is coupled. Keep both with --resonance or --subspace"
+            f"to which it is coupled. {self.partition.cure(*pair)}"
         )
 
 
@@ -58,11 +58,11 @@ def pole_warnings(system: System) -> list[str]:
     messages = list(islice(_close_pairs(system, poles, states), 1))
     if pairs:
         listed = ", ".join(map(named, islice(pairs, _MOST_NAMED)))
-        first, second = map(named, next(iter(pairs.values())))
+        first, second = map(named, example := next(iter(pairs.values())))
         messages.append(
             f"The result does not hold for {listed}{' and others' * (len(pairs) > _MOST_NAMED)}, "
             f"which meet a pole: {first} and {second}, for one, have the same unperturbed energy "
-            "and are coupled. Keep such pairs with --resonance or --subspace"
+            f"and are coupled. {system.partition.cure(*example)}"
         )
     return messages
 
@@ -91,5 +91,5 @@ def _close_pairs(system: System, poles: Poles, states: list[State]) -> Iterator[
                 yield (
                     f"Small denominator: {partition.named(state)} and "
                     f"{partition.named(move.target)} are only {abs(float(gap)):.3g} apart, and "
-                    f"coupled by {coupling:.3g}. {partition.cure}"
+                    f"coupled by {coupling:.3g}. {partition.cure(state, move.target)}"
                 )
