@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.form.discovery import find_form
@@ -26,6 +26,7 @@ from kato_form.programs.plans import plan_apply, plan_run
 from kato_form.programs.program import Step
 from kato_form.programs.request import SUPEROPERATORS, Request
 from kato_form.programs.words import plan_formula, read_words
+from kato_form.results.framing import in_rotating_frame
 from kato_form.results.result import Result
 from kato_form.systems.denominators import small_denominator_warnings
 from kato_form.systems.system import System
@@ -84,7 +85,7 @@ def block_diagonalize(
         classical: Whether to take the classical limit, a normal form.
         coriolis: Whether to include a molecule's Coriolis term.
         workdir: A folder for checkpoints, from which the same call goes on.
-        modes: Kinds by name, such as {"c1,c2": "fermion", "s1..s8": "qubit", "J": "spin 3/2"}.
+        modes: Kinds by name, such as {"c1,c2": "fermion", "s1..s8": "qubit", "t": "time"}.
         small: The small parameters in place of alpha: "g", or with orders, {"g": 1, "chi": 2}.
         symbols: Names that are parameters, though they look like operators (`--parameter`).
         subspace: Conditions on quanta, such as ["a<=1", "c=0"], or a matrix's rows. Only the
@@ -244,6 +245,7 @@ def run(
     request: Request,
     settings: Settings,
     on_progress: Callable[[Progress], None] | None = None,
+    finished: Callable[[Result], Result] = in_rotating_frame,
 ) -> Result:
     find_form(settings)
     plan, order = plan_run(system, request), request.order
@@ -266,7 +268,7 @@ def run(
         def read(step: Step, path: Path) -> None:
             output = collector.read(step, path)
             if folder and output and output.kind == "hamiltonian":
-                folder.save_partial(through(output.order))
+                folder.save_partial(finished(through(output.order)))
 
         execution = execute(plan.program, settings, on_progress=on_progress, on_step=read)
         result = replace(
@@ -284,6 +286,7 @@ def run(
                 "reused_steps": execution.reused_steps,
             },
         )
+        result = finished(result)
         if folder:
             folder.save_result(result)
     return result
@@ -297,12 +300,13 @@ def image(
         raise InputError(f"unknown superoperator {superoperator!r}: choose from {known}")
     order, named = system.hamiltonian.order, {"operand": operand}
     system = replace(system, observables={}, integrals={})
-    if superoperator == "V":
-        result = run(replace(system, observables=named), Request(order, method), settings)
-        return result.observables["operand"]
-    if superoperator == "U":
-        result = run(replace(system, integrals=named), Request(order, method), settings)
-        return result.integrals["operand"]
+    if superoperator in ("U", "V"):
+        given: Any = {"observables": named} if superoperator == "V" else {"integrals": named}
+        # The image stays in the frame of its operand, so that superoperators can be combined.
+        result = run(
+            replace(system, **given), Request(order, method), settings, finished=lambda x: x
+        )
+        return {**result.observables, **result.integrals}["operand"]
     plan = plan_apply(superoperator, operand, replace(system, uniqueness=None))
     collector = Collector(plan)
     execute(plan.program, settings, on_step=collector.read)

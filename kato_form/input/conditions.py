@@ -126,9 +126,9 @@ def _read(text: str, space: Space) -> Iterator[Condition]:
 
     for left, relation, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
         form = linear_form(parse(left, label), parse(right, label), place)
-        if not form or not any(form[0].values()):
+        if not form or not any(form[0].values()) or not form[1].is_rational:
             raise InputError(f"{label} must compare a sum of quanta with a number, {_EXAMPLE}")
-        weights, bound = {k: n for k, n in form[0].items() if n}, -form[1]
+        weights, bound = {k: n for k, n in form[0].items() if n}, -form[1].as_fraction()
         if any(n.denominator > 1 for n in (*weights.values(), bound)):
             raise InputError(f"{label} must hold whole numbers: quanta count 0, 1, 2, ...")
         least = -inf if relation[0] in "<≤" else bound + (relation == ">")

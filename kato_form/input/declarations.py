@@ -33,11 +33,14 @@ class Declarations:
     modes: Mapping[str, Declared] = field(default_factory=dict)
     small: Mapping[str, int] = field(default_factory=dict)
     symbols: frozenset[str] = frozenset()
+    time: str = ""
 
     @staticmethod
     def read(modes: object = None, small: object = None, symbols: object = None) -> Declarations:
         found: dict[str, Declared] = {}
-        for name, declared in (x for pair in _mode_pairs(modes) for x in _modes(*pair)):
+        pairs = list(_mode_pairs(modes))
+        clocks = [pair for pair in pairs if pair[1].strip().lower() == "time"]
+        for name, declared in (x for pair in pairs if pair not in clocks for x in _modes(*pair)):
             if found.setdefault(name, declared) is not declared:
                 raise InputError(f"the mode {name} is declared twice")
         if len(found) > MAX_MODES:
@@ -49,18 +52,29 @@ class Declarations:
         for name, order in _small(small):
             if orders.setdefault(name, order) != order:
                 raise InputError(f"the small parameter {name} is given two orders")
-        return Declarations(found, orders, names)
+        time, *others = [x for text, _ in clocks for x in listed_names(text)] or [""]
+        if {*others} - {time}:
+            raise InputError(f"there is one time, so {time} and {others[-1]} cannot both be it")
+        if time in (*_TAKEN, *found, *orders, *names):
+            raise InputError(f"{time} is taken, and cannot name the time")
+        return Declarations(found, orders, names, time)
 
     def __or__(self, other: Declarations) -> Declarations:
         """What the command line declares, `other`, overrides what a file does."""
         modes = {**self.modes, **other.modes}
-        return Declarations(modes, {**self.small, **other.small}, self.symbols | other.symbols)
+        return Declarations(
+            modes,
+            {**self.small, **other.small},
+            self.symbols | other.symbols,
+            other.time or self.time,
+        )
 
     def __bool__(self) -> bool:
-        return bool(self.modes or self.small or self.symbols)
+        return bool(self.modes or self.small or self.symbols or self.time)
 
     def record(self) -> dict[str, object]:
         modes = {f"{k}:{x.momentum}".rstrip(":"): x.mode.kind for k, x in self.modes.items()}
+        modes |= {self.time: "time"} if self.time else {}
         return {"modes": modes, "small": dict(self.small), "symbols": sorted(self.symbols)}
 
     @staticmethod
@@ -77,13 +91,13 @@ def as_named(system: System) -> Space:
 
 def place_of(space: Space, name: str) -> int | None:
     """The mode that a name stands for in a state or a resonance."""
-    name, names = plain_name(name), space.names
+    name, names = plain_name(name), space.names[: len(space) - len(space.drives)]
     guesses = [name, name.replace("_", ""), re.sub(r"^(s|σ)_?(?=\d*$)", "sigma", name)]
     # An oscillator that is only numbered goes by the name of any of its operators.
     if match := re.fullmatch(r"[aqx]_?(\d*)|([yz])", name):
         number = str("xyz".index(match[2]) + 1) if match[2] else match[1]
         numbered = [f"a{number}", *(["a1", "a"] if number == "1" or name == "x" else [])]
-        oscillators = [x for x, mode in zip(names, space, strict=True) if mode.kind != "boson"]
+        oscillators = [x for x, mode in zip(names, space, strict=False) if mode.kind != "boson"]
         guesses += [x for x in numbered if name[0] == "a" or x in oscillators]
     return next((names.index(guess) for guess in guesses if guess in names), None)
 

@@ -112,6 +112,8 @@ class Arithmetic:
             raise InputError(f"{name} cannot be expanded: its argument grows as alpha goes to 0")
         if centre.keys() - {self.identity}:
             culprit = "operator" if any(term.factors for term in centre) else "hbar"
+            if any(map(self.multiplier.space.frequency, centre)):
+                culprit = "function of time"
             raise InputError(
                 f"{name} cannot be expanded: each {culprit} in its argument needs a positive "
                 f"power of alpha beside it, as in {name}({'1 + ' * (name == 'log')}alpha*q)"

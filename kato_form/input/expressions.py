@@ -21,10 +21,14 @@ from kato_form.input.parameters import Parameters, suggestion
 from kato_form.input.reader import CONJUGATED_OPERATOR, Orders, Reader
 from kato_form.input.reading import BY_DEGREE, small_parameters
 from kato_form.input.tree import Node
+from kato_form.input.waves import Waves, drives_of
 from kato_form.input.wick import multiplier_for, wick_ordered
+from kato_form.modes.drive import COUNTER
 from kato_form.modes.mechanics import QUANTUM, Mechanics
+from kato_form.modes.space import Space
 from kato_form.operators import Scalar, Series
 from kato_form.operators.operator import Coefficients
+from kato_form.scalars.phases import without_squared_sines
 from kato_form.systems.system import System
 
 NO_CLASSICAL_LIMIT = (
@@ -53,8 +57,11 @@ def expression_system(
     _refuse_conjugated_operators(tree, naming)
     if mechanics is not QUANTUM and not all(mode.has_classical_limit for mode in naming.space):
         raise InputError(NO_CLASSICAL_LIMIT)
+    has_ladders = any(_ladder_modes(naming, tree))
+    has_hbar = "hbar" not in parameters.values and ("hbar" in names or not has_ladders)
+    tree = _with_waves(tree, naming, parameters)
+    naming = replace(naming, space=Space([*naming.space, *drives_of(tree, declarations.time)]))
     ladder = _ladder_modes(naming, tree)
-    has_hbar = "hbar" not in parameters.values and ("hbar" in names or not any(ladder))
     multiplier = multiplier_for(naming.space, ladder, has_hbar, mechanics)
     by_degree = "alpha" not in names and not declarations.small
     reader = Reader(naming, multiplier, parameters, ladder, [Scalar(1)] * len(ladder), by_degree)
@@ -70,6 +77,7 @@ def expression_system(
         "scales": [str(scale) for scale in scales],
         "bosons": list(naming.oscillators.bosons),
         "symbols": sorted(parameters.seen - {"I", "pi"}),
+        "parameters": parameters.record(),
         "entries": reader.entries(tree),
         "operators": sorted(naming.generators, key=lambda x: naming.generators[x].mode),
     }
@@ -78,11 +86,26 @@ def expression_system(
         # In text, the symbols that SymPy knew to be parameters need saying so.
         plain = frozenset(parameters.seen & names.keys()) - {*CONSTANTS}
         naming = replace(naming, declarations=naming.declarations | Declarations(symbols=plain))
+    if waves := [node.value.written for node in tree.walk() if node.kind == "wave"]:
+        source["tones"] = sorted(frozenset().union(*(wave.parameters for wave in waves)))
     if naming.declarations:
         source["declared"] = naming.declarations.record()
     parameters.warnings += [*naming.warnings, *_idle_adjoints(reader)]
-    hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
+    first, *later = hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
+    drives = naming.space.drives.items()
+    clock = first.like((multiplier.term(2, (k, COUNTER)), x.frequency) for k, x in drives)
+    hamiltonian = hamiltonian.like([first + clock, *later]) if clock else hamiltonian
     return System(name, hamiltonian, notes=tuple(_notes(reader, tree, scales)), source=source)
+
+
+def _with_waves(tree: Node, naming: Naming, parameters: Parameters) -> Node:
+    small = naming.declarations.small or ["alpha"]
+    varying = {*naming.generators, *small, *({"hbar"} - parameters.values.keys())}
+
+    def is_number(node: Node) -> bool:
+        return node.kind == "name" and node.value not in varying
+
+    return Waves(naming.declarations.time, parameters, is_number).written_out(tree)
 
 
 def _notes(reader: Reader, tree: Node, scales: list[Scalar]) -> Iterator[str]:
@@ -164,6 +187,7 @@ def expression_operator(
     naming = operator_naming(tree, system, taken)
     _refuse_conjugated_operators(tree, naming)
     parameters.declare([tree])
+    tree = _with_waves(tree, naming, parameters)
     named = {
         name: _as_expansion(series, exact=name != "H")
         for name, node in tree.names().items()
@@ -186,6 +210,8 @@ def _in_ladder_operators(
     polynomials: list[Coefficients], reader: Reader, scales: list[Scalar], tree: Node
 ) -> Series:
     coordinates = {k: scale for k, scale in enumerate(scales) if not reader.ladder[k]}
+    if reader.naming.space.drives:
+        polynomials = [{k: without_squared_sines(v) for k, v in x.items()} for x in polynomials]
     with tree.blamed():
         operators = wick_ordered(polynomials, reader.multiplier, reader.naming.space, coordinates)
     return Series(operators, shows_alpha=not reader.naming.declarations.small)
@@ -202,11 +228,16 @@ def hamiltonian_part(system: System, node: Node) -> Series | None:
     match = re.fullmatch(r"H(?:_?([0-9]{1,9}))?", node.value) if node.kind == "name" else None
     if not match:
         return None
+    first, *later = system.hamiltonian
+    # These names mean H(t) as it was typed, without −i ∂/∂t.
+    terms = first.coefficients.items()
+    static = (x for x in terms if not any(k in system.space.drives for k, _ in x[0].factors))
+    whole = system.hamiltonian.like([first.like(static), *later])
     if not match[1]:
-        return system.hamiltonian
+        return whole
     if int(match[1]) > system.hamiltonian.order:
         raise node.error(f"{node.value} lies beyond order {system.hamiltonian.order} of this run")
-    return Series([system.hamiltonian[int(match[1])]])
+    return Series([whole[int(match[1])]])
 
 
 def _as_expansion(series: Series, *, exact: bool) -> Expansion:
@@ -223,4 +254,5 @@ def _refuse_conjugated_operators(tree: Node, modes: Naming) -> None:
 def _ladder_modes(modes: Naming, tree: Node) -> tuple[bool, ...]:
     """Which modes are multiplied out in their own operators, and not in q and p."""
     found = {generator.mode for generator in modes.used(tree) if generator.is_ladder}
+    found |= modes.space.drives.keys()
     return tuple(k in found or bool(mode.size) for k, mode in enumerate(modes.space))

@@ -31,6 +31,9 @@ class _Harmonic:
         # By mode, and by the power of its left generator: q² is 2, a†a is 1 and p² is 0.
         terms: dict[tuple[int, int], Term] = {}
         for term in sorted(self.terms, key=self.multiplier.space.degree, reverse=True):
+            if any(k in self.multiplier.space.drives for k, _ in term.factors):
+                cure = f"make it a perturbation with {self.reader.smallness}"
+                self._refuse(term, f"H0 must be static, but this term depends on time: {cure}")
             if self._is_interaction(term):
                 self._check_hbar(term, 1)
             elif term.factors:
@@ -96,6 +99,8 @@ class _Harmonic:
             )
 
     def _scale(self, mode: int, momentum: Term | None, position: Term | None) -> Scalar:
+        if self.multiplier.space.drives and not (momentum or position):
+            return Scalar(1)  # As in the high-frequency expansion, where H0 is the drive alone.
         p, q = self.spelling("p", mode), self.spelling("q", mode)
         lacks = "has zero frequency: H0 needs"
         # With both coefficients negative the frequency is, as at a Lagrange point.

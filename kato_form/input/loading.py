@@ -201,7 +201,8 @@ def _ready_operator(system: System, source: Any, label: str, values: Parameters)
         if any(value.number_operators for value in operator.coefficients.values()):
             raise InputError(f"{label} has number operators in denominators, as no input may")
         for term in operator.coefficients:
-            excess = term.half_hbar - system.space.degree(term) * system.hbar_power
+            own = sum(system.space[k].classical_half_hbar(x) for k, x in term.factors)
+            excess = term.half_hbar - own * system.hbar_power
             if abs(excess) > system.mechanics.hbar_slack:
                 raise InputError(f"{label} is not classical: check its powers of hbar")
     values.adopt(series, label)

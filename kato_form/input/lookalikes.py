@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from kato_form.input.inference import spin_parts
 from kato_form.input.oscillator_names import natural
@@ -15,6 +15,7 @@ _COORDINATES = {"n": ("phi", "φ", "varphi", "theta", "θ"), "P": ("X", "Q"), "Q
 _COORDINATES["N"] = _COORDINATES["n"]
 # With x, y and z, these name the frequencies and force constants of a trap.
 _NEVER_SPINS = ("w", "omega", "ω", "nu", "k", "a", "alpha")
+_TIMES = ("t", "time", "tau", "τ")
 _TRANSITIONS = {"eg": "sigma_p", "ge": "sigma_m", "ee": "sigma_p*sigma_m", "gg": "sigma_m*sigma_p"}
 
 
@@ -28,6 +29,7 @@ def lookalike_warnings(tree: Node, names: Collection[str], modes: Space) -> list
             are, operators = "is read as a parameter", "an operator"
             if len(suspects) > 1:
                 are, operators = "are read as parameters", "operators"
+            operators = "the time" if option.endswith("=time") else operators
             advice = f"add {option}" if option.startswith("--") else option
             messages.append(
                 f"{', '.join(suspects)} {are}. For {operators}, {advice}; otherwise add "
@@ -37,6 +39,8 @@ def lookalike_warnings(tree: Node, names: Collection[str], modes: Space) -> list
 
 
 def _suspects(tree: Node, names: Sequence[str], modes: Space) -> Iterator[tuple[list[str], str]]:
+    yield from ((([name], f"--mode {name}=time")) for name in times_in([tree], names))
+
     pairs = [
         (x + match[2], name)
         for name in names
@@ -86,6 +90,13 @@ def _suspects(tree: Node, names: Sequence[str], modes: Space) -> Iterator[tuple[
             "write it in the operators of a mode, such as (a + a†)/√2 for a coordinate, or declare "
             "it with its momentum, as in --mode X:P=oscillator",
         )
+
+
+def times_in(trees: Iterable[Node], names: Collection[str]) -> list[str]:
+    """Those of the names that look like the time, and stand in a function as it would."""
+    calls = (node for tree in trees for node in tree.walk() if node.kind == "call")
+    inside = {name for call in calls for name in call.names()}
+    return [name for name in _TIMES if name in inside and name in names][:1]
 
 
 def _counted_mode(name: str, modes: Space, is_likely: bool) -> str | None:

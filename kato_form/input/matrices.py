@@ -15,6 +15,7 @@ from kato_form.input.declarations import Declarations
 from kato_form.input.expressions import expression_system, hamiltonian_part, parameter_names
 from kato_form.input.grammar import parse, parse_rows
 from kato_form.input.limits import MAX_MATRIX_SIZE
+from kato_form.input.lookalikes import times_in
 from kato_form.input.naming import MATRIX_MODE
 from kato_form.input.operator_matrices import (
     Entries,
@@ -51,7 +52,12 @@ def matrix_system(
     parameters.declare(chain(free, *others), whole=True)
     fixed = frozenset({*parameters.values, *declarations.symbols})
     small = declarations.small or len(matrices) == 1
-    if small or declarations.modes or holds_operators(free, list(chain(*others)), fixed):
+    if (
+        small
+        or declarations.modes
+        or declarations.time
+        or holds_operators(free, list(chain(*others)), fixed)
+    ):
         return _expanded_system(name, matrices, order, parameters, declarations, where)
     unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
     operators = [unperturbed]
@@ -60,6 +66,11 @@ def matrix_system(
         read = _matrix(matrix, unperturbed.size, label, parameters)
         operators.append(_hermitian(read, matrix, label, parameters.remarks))
     source = {"symbols": sorted(parameters.seen - {"I", "pi"})}
+    for name in times_in(chain(free, *others), parameters.seen - fixed):
+        parameters.warnings.append(
+            f"{name} is read as a parameter. For the time, add --mode {name}=time; otherwise add "
+            f"--parameter {name}"
+        )
     later = tuple(operators[order + 1 :])
     return System(name, Series(operators).padded(order), later_orders=later, source=source)
 

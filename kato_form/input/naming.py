@@ -90,6 +90,12 @@ def hamiltonian_naming(tree: Node, declarations: Declarations, valued: Collectio
     """Find the modes of a Hamiltonian. The `valued` names have values, so they are parameters."""
     names = tree.names()
     fixed = {*valued, *declarations.small, *declarations.symbols, *_plain_symbols(tree)}
+    if time := declarations.time:
+        if time not in names:
+            raise InputError(f"{time} is declared as the time, but {tree.place.label} lacks it")
+        if time in valued:
+            raise names[time].error(f"{time} is the time, and cannot be given a value")
+        fixed.add(time)
     modes = {**declarations.modes, **_sympy_modes(tree, declarations.modes)}
     owned = _owned(names, modes.values(), declarations.symbols | _plain_symbols(tree))
     if clash := owned.keys() & fixed:
@@ -125,7 +131,7 @@ def operator_naming(tree: Node, system: System, parameters: Collection[str]) -> 
     """Read an operator on a known system."""
     source: Any = system.source
     declarations = Declarations.recorded(source)
-    fixed = {*parameters, *declarations.symbols, *_plain_symbols(tree)}
+    fixed = {*parameters, *declarations.symbols, *_plain_symbols(tree), declarations.time}
     owned = _owned(tree.names(), declarations.modes.values(), ())
     if clash := (owned.keys() & parameters) - declarations.symbols - _plain_symbols(tree):
         raise tree.names()[min(clash)].error(
@@ -133,7 +139,7 @@ def operator_naming(tree: Node, system: System, parameters: Collection[str]) -> 
             "rename the parameter"
         )
     owned = {name: generator for name, generator in owned.items() if name not in fixed}
-    size = len(system.space) - len(declarations.modes)
+    size = len(system.space) - len(declarations.modes) - len(system.space.drives)
     others = {*owned, *declarations.modes}
     oscillators = oscillators_of_operator(tree, size, fixed, others, source.get("bosons", ()))
     return _checked(
@@ -145,7 +151,7 @@ def _joined(
     oscillators: Oscillators, declarations: Declarations, owned: Mapping[str, Generator]
 ) -> Naming:
     size, others = oscillators.size, [x.mode for x in declarations.modes.values()]
-    names = Space([Boson()] * size).names if others else [""] * size
+    names = Space([Boson()] * size).names if others or declarations.time else [""] * size
     if clash := {*names} & declarations.modes.keys():
         raise InputError(
             f"{min(clash)} is declared, and is also the mode of {', '.join(oscillators.generators)}"

@@ -18,6 +18,7 @@ from kato_form.input.oscillator_names import Generator
 from kato_form.input.parameters import Parameters
 from kato_form.input.polynomials import Multiplier
 from kato_form.input.tree import Node, PlacedError
+from kato_form.input.waves import wave_factors
 from kato_form.modes.space import Term
 from kato_form.operators import I, Scalar
 from kato_form.operators.operator import Coefficients, collected
@@ -278,6 +279,8 @@ class Reader:
 
     def _leaf(self, node: Node, arithmetic: Arithmetic) -> Expansion:
         order = self._order_of(node)
+        if node.kind == "wave":
+            return arithmetic.term(Scalar(1), Term(0, wave_factors(node, self.naming.space)))
         if generator := self.naming.generator(node):
             if node.domain == "complex" and not generator.is_ladder:
                 raise node.error(f"{node.value} is a Hermitian operator, and cannot be complex")

@@ -17,6 +17,7 @@ from kato_form.input.grammar import parse
 from kato_form.input.limits import MAX_DEGREE
 from kato_form.input.naming import MATRIX_MODE
 from kato_form.input.tree import Node
+from kato_form.input.waves import relation
 from kato_form.modes.mode import Element
 from kato_form.modes.space import ALL, Space, Term
 from kato_form.operators import Scalar
@@ -26,6 +27,8 @@ from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 
 Key = TypeVar("Key")
+# A resonance may name a drive's frequency divided by up to this. Any other number is a mistake.
+_MOST_PARTS = 12
 # How often each mode, or one transition of it, takes part.
 Counts = dict[tuple[int, Element], Fraction]
 
@@ -96,37 +99,66 @@ def _equations(text: str, system: System) -> Iterator[Counts]:
     """a=b=c is two resonances."""
     sides = [parse(side, f"the resonance {text[:60]}") for side in text.strip("'\" ").split("=")]
 
-    def transition(node: Node) -> tuple[int, Element]:
+    source: Any = system.source
+
+    def transition(node: Node) -> tuple[int, Element] | Scalar:
         parts: Any = node.value if node.kind == "entry" else [str(node.value)]
+        is_tone = parts[0] in (*source.get("tones", ()), "pi")
+        if is_tone and place_of(as_named(system), parts[0]) is None:
+            return _value_of(parts[0], system)
         return _place(node, parts[0], system), tuple(parts[1:])
 
     for left, right in pairwise(sides):
-        if not (form := linear_form(left, right, transition)) or form[1]:
+        if not (form := linear_form(left, right, transition)) or (
+            form[1] and not system.space.drives
+        ):
             raise InputError(f'the resonance {text[:60]} must equate sums of modes, as in "a=2*b"')
-        yield form[0]
+        yield form[0] | _drive_counts(form[1], system.space, text)
+
+
+def _drive_counts(frequency: Scalar, space: Space, text: str) -> Counts:
+    if not frequency:
+        return {}
+    found = relation(frequency, [drive.frequency for drive in space.drives.values()])
+    if not found or found[-1] > _MOST_PARTS:
+        tones = [drive.name for drive in space.drives.values()]
+        raise InputError(
+            f"the resonance {text[:60]} must equate modes and the frequencies of the drive, "
+            f'{", ".join(tones)}, as in "2*{space.names[0]}={tones[0]}"'
+        )
+    return {(k, ()): Fraction(n, found[-1]) for k, n in zip(space.drives, found, strict=False)}
 
 
 def linear_form(
-    left: Node, right: Node, key_of: Callable[[Node], Key]
-) -> tuple[dict[Key, Fraction], Fraction] | None:
-    """left − right as a rational weight for each name, and a constant. None if it is not that."""
-    keys: dict[Scalar, Key] = {}
+    left: Node, right: Node, key_of: Callable[[Node], Key | Scalar]
+) -> tuple[dict[Key, Fraction], Scalar] | None:
+    """left − right as a rational weight for each key, and a constant. None if it is not that.
+
+    For a name that is a constant, `key_of` gives its value.
+    """
+    keys: dict[str, Key] = {}
 
     def lookup(node: Node) -> Scalar:
-        key = key_of(node)
-        keys[symbol := Scalar.parameter(f"mode {key}")] = key
-        return symbol
+        if isinstance(key := key_of(node), Scalar):
+            return key
+        keys[f"mode {key}"] = key
+        return Scalar.parameter(f"mode {key}")
 
     gap = scalar_value(left, lookup) - scalar_value(right, lookup)
-    ones = dict.fromkeys(gap.parameters, 1)
+    ones = dict.fromkeys(keys, 1)
     try:
-        shares = {x: gap.subs(ones | dict.fromkeys(x.parameters, 2)) - gap.subs(ones) for x in keys}
+        shares = {x: gap.subs(ones | {x: 2}) - gap.subs(ones) for x in keys}
     except ZeroDivisionError:
         return None
-    constant = gap - Scalar.sum(x * n for x, n in shares.items())
-    if not all(n.is_rational for n in (constant, *shares.values())):
+    constant = gap - Scalar.sum(Scalar.parameter(x) * n for x, n in shares.items())
+    if constant.parameters & keys.keys() or not all(n.is_rational for n in shares.values()):
         return None
-    return {keys[x]: share.as_fraction() for x, share in shares.items()}, constant.as_fraction()
+    return {keys[x]: share.as_fraction() for x, share in shares.items()}, constant
+
+
+def _value_of(name: str, system: System) -> Scalar:
+    values: Any = system.source.get("parameters", {})
+    return parse_coefficient(values.get(name, name))
 
 
 def _place(node: Node, name: str, system: System) -> int:
@@ -135,14 +167,15 @@ def _place(node: Node, name: str, system: System) -> int:
     if (place := place_of(space, name)) is not None:
         return place
     if name in source.get("symbols", ()):
-        value = parse_coefficient(source.get("parameters", {}).get(name, name))
+        value = _value_of(name, system)
         own = [k for k, j in enumerate(space.first_slots) if system.frequencies[j] == value]
+        own = [k for k in own if k not in space.drives]
         if len(own) == 1:
             return own[0]
     match = re.fullmatch(r"(?:w|ω|omega)_?([0-9]{1,3})", name)
     if (
         match
-        and 0 < int(match[1]) <= len(space)
+        and 0 < int(match[1]) <= len(space) - len(space.drives)
         and not (system.space[0].name and name in source.get("symbols", ()))
     ):
         return int(match[1]) - 1

@@ -11,7 +11,7 @@ from kato_form.errors import InputError
 
 Kind = Literal[
     "number", "name", "boson", "sum", "product", "negative", "inverse", "power", "call", "dagger",
-    "conjugate", "entry", "quanta", "plus_adjoint",
+    "conjugate", "entry", "quanta", "plus_adjoint", "wave",
 ]  # fmt: skip
 # What a SymPy symbol or a Scalar says of a name. Text says only whether it wore a hat.
 Domain = Literal["", "unstated", "real", "complex", "operator", "hatted"]
@@ -55,7 +55,8 @@ class Node:
 
     A product's `value` lists the factors that SymPy may have moved. An entry's is
     (name, row, column), with an empty name for |row><column|. "quanta" is N of its one child.
-    "plus_adjoint" is its children followed by h.c., whose sign is the `value`, 1 or -1.
+    "plus_adjoint" is its children followed by h.c., whose sign is the `value`, 1 or -1. A "wave" is
+    exp(iωt), which waves.py makes of the functions of time.
     """
 
     kind: Kind

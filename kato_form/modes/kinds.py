@@ -13,7 +13,7 @@ from kato_form.modes.mode import Mode
 from kato_form.modes.spin import Qubit, Spin
 
 MAX_LEVELS, MAX_SPIN = 100, 1000
-KINDS = "boson, fermion, qubit, spin 3/2, 3 levels or oscillator"
+KINDS = "boson, fermion, qubit, spin 3/2, 3 levels, oscillator or time"
 
 
 def mode_of(kind: str, name: str) -> Mode:

@@ -11,15 +11,16 @@ from typing import Any, ClassVar, Literal, NamedTuple
 from flint import fmpq_mat
 
 from kato_form.errors import InputError
-from kato_form.scalars.scalar import Scalar
+from kato_form.scalars.scalar import Scalar, ScalarLike
 
 # (m, n) names a basis operator of one mode that takes n quanta and leaves m, such as a†ᵐaⁿ or
 # |m⟩⟨n|. The empty tuple is the identity.
 Element = tuple[int, ...]
 # A sum of elements, each with a rational weight.
 Combination = Sequence[tuple[Element, Any]]
-# How FORM multiplies two elements: by Moyal's product, from a table of `product`, or as entries.
-Rule = Literal["moyal", "table", "entries"]
+# How FORM multiplies two elements: by Moyal's product, from a table of `product`, as entries, or
+# as waves, which commute.
+Rule = Literal["moyal", "table", "entries", "wave"]
 # How a series is printed: in Wick order, with commuting letters, as entries of a matrix, in
 # powers of N or N + 1/2, of the action J = ħ a†a, of J = a†a where ħ = 1, or in the letters of
 # `alphabet` alone.
@@ -144,9 +145,26 @@ class Mode(ABC):
     def adjoint(self, element: Element, depth: int) -> Combination:
         return [(element[::-1], 1)]
 
+    def subs(self, values: Mapping[str, ScalarLike]) -> Mode:
+        return self
+
+    def holds(self, quanta: int) -> bool:
+        return 0 <= quanta < (self.size or quanta + 1)
+
+    def needs(self, element: Element) -> int:
+        """A number by which to find the element: `sources` lists it for each state it acts on."""
+        return element[1]
+
     def sources(self, quanta: int) -> Iterable[int]:
-        """The n of each element (m, n) that may act on this state."""
         return range(quanta + 1)
+
+    def lowered(self, element: Element) -> int:
+        """On an endless ladder, how many factors N (N − 1) … its weight has."""
+        return element[1]
+
+    def element(self, shift: int, lowered: int) -> Element:
+        """On an endless ladder, the one that adds so many quanta, and has so many such factors."""
+        return (lowered + shift, lowered) if shift or lowered else ()
 
     def squared_norm(self, quanta: int) -> int:
         return 1

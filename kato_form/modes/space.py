@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, combinations, product
 from math import prod, sqrt
 from operator import sub
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from kato_form.modes.drive import Drive
 from kato_form.modes.mode import Basis, Combination, Element, Letter, Mode
+from kato_form.scalars.scalar import Scalar, ScalarLike
 
 # The quanta in each mode.
 State = tuple[int, ...]
@@ -47,6 +49,19 @@ class Space(tuple[Mode, ...]):
     @cached_property
     def fermions(self) -> frozenset[int]:
         return frozenset(k for k, mode in enumerate(self) if mode.anticommutes)
+
+    @cached_property
+    def drives(self) -> dict[int, Drive]:
+        """By their places, which are the last."""
+        return {k: mode for k, mode in enumerate(self) if isinstance(mode, Drive)}
+
+    def frequency(self, term: Term) -> Scalar:
+        """The ω with which the term varies in time, as exp(iωt)."""
+        waves = ((self.drives[k], m - n) for k, (m, n) in term.factors if k in self.drives)
+        return Scalar.sum(drive.frequency * count for drive, count in waves)
+
+    def subs(self, values: Mapping[str, ScalarLike]) -> Space:
+        return Space(mode.subs(values) for mode in self) if self.drives else self
 
     @property
     def names(self) -> list[str]:
@@ -138,7 +153,7 @@ class Space(tuple[Mode, ...]):
 
     def holds(self, state: State) -> bool:
         pairs = zip(self, state, strict=False)
-        return len(state) == len(self) and all(0 <= n < (m.size or ALL) for m, n in pairs)
+        return len(state) == len(self) and all(mode.holds(n) for mode, n in pairs)
 
     def excitation(self, state: State) -> int:
         return sum(mode.excitation(n) for mode, n in zip(self, state, strict=True))
@@ -198,7 +213,7 @@ class TermIndex(Generic[Payload]):
         self._taking: dict[tuple[int, int], dict[Factors, list[Payload]]] = defaultdict(dict)
         for term, payload in terms:
             if term.factors:
-                taken, k = max((n, k) for k, (_, n) in term.factors)
+                taken, k = max((space[k].needs(element), k) for k, element in term.factors)
                 self._taking[k, taken].setdefault(term.factors, []).append(payload)
             else:
                 self._constants.append(payload)

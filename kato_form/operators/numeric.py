@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from cmath import exp
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
@@ -12,21 +14,31 @@ from typing import Any
 import numpy as np
 
 from kato_form.errors import InputError
+from kato_form.modes.levels import Levels
 from kato_form.modes.mode import Element
+from kato_form.modes.space import Space
 from kato_form.operators.action import Action
-from kato_form.operators.operator import AnyOperator
+from kato_form.operators.operator import AnyOperator, Operator
 
 _MOST_DENSE_ROWS = 20_000
 _MOST_SPARSE_ROWS = 50_000_000
 
 
 def truncated_matrix(
-    operator: AnyOperator, levels: int | Iterable[int], *, hbar: float = 1, sparse: bool = False
+    operator: AnyOperator,
+    levels: int | Iterable[int],
+    *,
+    hbar: float = 1,
+    sparse: bool = False,
+    t: float | None = None,
 ) -> Any:
     """The exact matrix elements between the kept states, rounded to floats.
 
     The last mode's quantum number runs fastest, as in `numpy.kron` and `qutip.tensor`.
     """
+    if operator.space.drives:
+        waves = _waves(operator, t).items()
+        return sum(truncated_matrix(x, levels, hbar=hbar, sparse=sparse) * z for z, x in waves)
     sizes = [mode.size for mode in operator.space]
     counts = list(levels) if isinstance(levels, Iterable) else [levels] * sizes.count(None)
     if len(counts) == sizes.count(None):
@@ -44,6 +56,22 @@ def truncated_matrix(
     _check_size(prod(map(int, counts)), sparse)
     matrix = matrix_between(operator, np.indices(counts).reshape(len(counts), -1).T, float(hbar))
     return matrix if sparse else matrix.toarray()
+
+
+def _waves(operator: AnyOperator, t: float | None) -> dict[complex, AnyOperator]:
+    """Its static parts, by the factor exp(iωt) beside each."""
+    _refuse_parameters(operator)
+    space = operator.space
+    parts: dict[complex, list[Any]] = defaultdict(list, {1: []})
+    for term, value in operator.coefficients.items():
+        own = term._replace(factors=tuple(x for x in term.factors if x[0] not in space.drives))
+        if (frequency := space.frequency(term)) and t is None:
+            raise InputError("this operator depends on time: give the time, as in t=0.5")
+        # The −i ∂/∂t in the H0 of a driven system is no part of H(t).
+        if own == term or not term.is_diagonal:
+            parts[exp(1j * float(frequency) * (t or 0)) if frequency else 1].append((own, value))
+    static = Space(space[: -len(space.drives)] or [Levels(1)])
+    return {factor: Operator.over(static, terms) for factor, terms in parts.items()}
 
 
 def matrix_between(operator: AnyOperator, states: Any, hbar: float = 1) -> Any:

@@ -75,13 +75,18 @@ class Operator(Generic[Key]):
         return Monomial(_half(term.half_hbar), *self.space.powers(term))
 
     def to_matrix(
-        self, levels: int | Iterable[int] = (), *, hbar: float = 1, sparse: bool = False
+        self,
+        levels: int | Iterable[int] = (),
+        *,
+        hbar: float = 1,
+        sparse: bool = False,
+        t: float | None = None,
     ) -> Any:
         """A NumPy array, or a SciPy one if `sparse`, on the lowest `levels` states of each boson,
-        and all the states of the other modes."""
+        and all the states of the other modes. One that depends on time needs the time `t`."""
         from kato_form.operators.numeric import truncated_matrix
 
-        return truncated_matrix(self, levels, hbar=hbar, sparse=sparse)
+        return truncated_matrix(self, levels, hbar=hbar, sparse=sparse, t=t)
 
     @property
     def size(self) -> int:
@@ -129,7 +134,8 @@ class Operator(Generic[Key]):
 
     @property
     def parameters(self) -> frozenset[str]:
-        return frozenset().union(*(value.parameters for value in self.coefficients.values()))
+        waves = map(self.space.frequency, self.coefficients if self.space.drives else ())
+        return frozenset().union(*(x.parameters for x in (*self.coefficients.values(), *waves)))
 
     @property
     def complex_parameters(self) -> frozenset[str]:
@@ -137,7 +143,9 @@ class Operator(Generic[Key]):
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Self:
         """Replace parameters by exact values."""
-        return self.like((term, v.subs(values)) for term, v in self.coefficients.items())
+        operator = self.like((term, v.subs(values)) for term, v in self.coefficients.items())
+        operator.space = self.space.subs(values)
+        return operator
 
     def commutator(self, other: Self) -> Self:
         return self * other - other * self

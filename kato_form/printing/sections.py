@@ -106,6 +106,8 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
             yield "Subspace", "; ".join(system.subspace.conditions)
             yield from (("States", line) for line in reduced_modes(system.subspace))
     yield from _modes(result.hamiltonian)
+    if result.frame:
+        yield "Frame", f"rotating, R = exp(-i F t) with F = {result.frame}"
     yield "Method", f"{result.method}, through order {result.order}"
     if result.method == "schrieffer-wolff" and result.generator is not None:
         yield "Generator", f"the exponent, U = exp(i {'alpha ' * result.hamiltonian.shows_alpha}G)"

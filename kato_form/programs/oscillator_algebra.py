@@ -32,6 +32,7 @@ class OscillatorAlgebra(Algebra):
     def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
         self.size, self.modes = system.space.slots, kernel_modes(system.space)
         self.bosons = [slots[0] for mode, slots in self.modes if mode.rule == "moyal"]
+        self.waves = [slots[0] for mode, slots in self.modes if mode.rule == "wave"]
         self.variables = [f"{x}{j + 1}" for j in range(self.size) for x in "Bb"]
         self._mode_of = {
             f"{x}{j}": k
@@ -91,7 +92,7 @@ class OscillatorAlgebra(Algebra):
         return super().context() | {
             "modes": list(modes),
             "bosons": self.bosons,
-            "kinds": [(mode.kind, list(slots)) for mode, slots in self.modes if mode.size],
+            "kinds": [(x.mode.kind, list(x.slots)) for x in self.modes if x.mode.rule != "moyal"],
             "gaps": list(zip(modes, map(self.atoms.polynomial, self.gaps), strict=True)),
             "circular": [(x + 1, y + 1) for x, y in self.circular],
             "mirror": self.mirror and [mode + 1 for mode in self.mirror],
@@ -115,8 +116,11 @@ class OscillatorAlgebra(Algebra):
         tabled = [(mode, slots[0]) for mode, slots in self.modes if mode.rule == "table"]
         finite = {mode: tables.finite_table(mode, self.degree + 2) for mode in dict(tabled)}
         context: dict[str, object] = {
-            "sort_between_modes": self.size == 2,
-            "rules": [(mode.rule, list(slots)) for mode, slots in self.modes],
+            "sort_between_modes": self.size - len(self.waves) == 2,
+            "rules": [
+                (mode.rule, list(slots)) for mode, slots in self.modes if mode.rule != "wave"
+            ],
+            "waves": self.waves,
             "finite_tables": [
                 (table, [j for m, j in tabled if m == mode]) for mode, table in finite.items()
             ],

@@ -92,7 +92,7 @@ class StateDecoder(Decoder):
             @cache
             def term(shift: State, lowered: State, half_hbar: int, finite: Any = finite) -> Term:
                 ladders = zip(self._ladders, shift, lowered, strict=True)
-                factors = [(k, (n + s, n)) for k, s, n in ladders if n or s]
+                factors = [(k, self._space[k].element(s, n)) for k, s, n in ladders if n or s]
                 return Term(half_hbar, tuple(sorted(finite + factors)))
 
             for number, weight in weights.items():

@@ -39,7 +39,7 @@ class StateGraph:
         self.partition, self.order = system.partition, system.hamiltonian.order
         self._moves, self._whole = self.partition.moves, whole_columns
         self._operands = Moves([x for y in operands for x in enumerate(y)], self.partition.free)
-        self._has_subspace = system.subspace is not None
+        self._subspace = system.subspace
         self.partition.refuse_split_levels()
         self.parts = list(map(self._part, self._shares()))
         states = [x for part in self.parts for x in part.origins]
@@ -61,7 +61,7 @@ class StateGraph:
         members = [state for state in out if label(state) in own]
         is_diagonal = len(members) == len(own)
         if self._whole:
-            columns = members if self._has_subspace else list(out)
+            columns = list(filter(self._subspace.holds, out) if self._subspace else out)
             return Part(origins, columns, out, dict.fromkeys(out, 0), is_diagonal)
         starts = dict.fromkeys(members, 0)
         back = self._moves.distances(starts, order, lambda x, n: out.get(x, order + 1) + n <= order)
@@ -70,7 +70,7 @@ class StateGraph:
     def _reached(self, origins: list[State]) -> dict[State, int]:
         free, order = self.partition.free, self.order
         # If the block is told by the other modes alone, they take as long to return as to leave.
-        must_return = not self._whole and (self._has_subspace or not free)
+        must_return = not self._whole and bool(self._subspace or not free)
         first: dict[State, int] = {}
         count = 0
 

@@ -73,6 +73,7 @@ def mapped(result: Result, change: Callable[[Series], Series]) -> Result:
         generator=None if result.generator is None else change(result.generator),
         observables=each(result.observables),
         integrals=each(result.integrals),
+        frame=None if result.frame is None else change(Series([result.frame]))[0],
         system=system
         and replace(
             system,

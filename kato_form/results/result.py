@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from kato_form.modes.mechanics import QUANTUM, Mechanics
-from kato_form.operators import ScalarLike, Series
+from kato_form.operators import AnyOperator, ScalarLike, Series
 from kato_form.systems.system import System
 
 
@@ -17,6 +17,8 @@ class Result:
 
     `generator[n]` is the Hermitian G_n, for n below `order`. `observables` are transformed like
     the Hamiltonian, and `integrals` the opposite way.
+
+    Under a drive, all of them are given in the frame R = exp(−i F t/ħ), whose F is `frame`.
     """
 
     method: str
@@ -31,6 +33,8 @@ class Result:
     warnings: tuple[str, ...] = ()
     # Versions, workers and timings, as JSON values.
     provenance: Mapping[str, object] = field(default_factory=dict, compare=False)
+    # None without a drive, and zero if nothing turns.
+    frame: AnyOperator | None = None
 
     @property
     def mechanics(self) -> Mechanics:

@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
+from kato_form.modes.drive import Drive
 from kato_form.modes.kinds import mode_of
+from kato_form.modes.mode import Mode
 from kato_form.modes.space import Space
 from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Operator, Series
 from kato_form.results.editing import complex_parameters_of
@@ -66,8 +69,10 @@ def to_json(result: Result, **derived: object) -> str:
     names, system = complex_parameters_of(result), result.system
     if names or needs_second_format(system or System("", result.hamiltonian)):
         data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
-    if system is None or system.subspace:
+    if system is None or system.subspace or result.frame is not None:
         data |= described_space(result.hamiltonian)
+    if result.frame is not None:
+        data["frame"] = series_to_json(Series([result.frame]))
     if result.algorithm:
         data["algorithm"] = result.algorithm
     data["hamiltonian"] = _terms(result.hamiltonian, length)
@@ -93,9 +98,23 @@ def needs_second_format(system: System) -> bool:
 
 def described_space(series: Series) -> dict[str, object]:
     """What terms do not show: the modes, unless they are plain oscillators or a matrix, and α."""
-    modes = [{"name": mode.name, "kind": mode.kind} for h in list(series)[:1] for mode in h.space]
+    modes = [_mode_to_json(mode) for h in list(series)[:1] for mode in h.space]
     is_plain = all(mode["kind"] in ("", "oscillator") and not mode["name"] for mode in modes)
     return ({} if is_plain else {"space": modes}) | ({} if series.shows_alpha else {"alpha": False})
+
+
+def _mode_to_json(mode: Mode) -> dict[str, str]:
+    own = {"frequency": str(mode.frequency), "time": mode.time} if isinstance(mode, Drive) else {}
+    return {"name": mode.name, "kind": mode.kind, **own}
+
+
+def _mode_from_json(data: Mapping[str, Any]) -> Mode:
+    kind, name = field(data, "kind", str), field(data, "name", str)
+    if kind != "drive":
+        return mode_of(kind, name)
+    if not (time := field(data, "time", str)).isidentifier() or not name.isprintable():
+        raise InputError('a drive needs a "name", and a "time" of letters, digits and _')
+    return Drive(name=name, frequency=parse_coefficient(field(data, "frequency", str)), time=time)
 
 
 def _reader_for(data: Mapping[str, Any], plain: Callable[[], AnyOperator]) -> TermReader:
@@ -105,8 +124,7 @@ def _reader_for(data: Mapping[str, Any], plain: Callable[[], AnyOperator]) -> Te
     elif not listed or not all(type(mode) is dict for mode in listed):
         raise InputError('"space" must be a list of modes, each with a "name" and a "kind"')
     else:
-        modes = (mode_of(field(mode, "kind", str), field(mode, "name", str)) for mode in listed)
-        zero = Operator.over(Space(modes))
+        zero = Operator.over(Space(map(_mode_from_json, listed)))
     return TermReader(zero, strings(data, "complex"), field(data, "alpha", bool, True))
 
 
@@ -248,7 +266,7 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
             raise InputError(f'in "system", {error}') from None
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
-    if system is None:
+    if system is None or system.space.drives:
         reader = _reader_for(data, lambda: _zero_like_terms(data))
     else:
         zero = Operator.over(system.effective_space)
@@ -267,6 +285,9 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         system=system,
         warnings=strings(data, "warnings"),
         provenance=field(data, "provenance", dict, {}),
+        frame=reader.series(field(data, "frame", list), "frame", 1)[0]
+        if reader.zero.space.drives
+        else None,
     )
 
 

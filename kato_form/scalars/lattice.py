@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from math import comb, lcm, prod
-from operator import mul, sub
+from math import comb, inf, lcm, prod
+from operator import le, mul, sub
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
@@ -43,10 +43,16 @@ def exact_resonances(frequencies: Sequence[Scalar]) -> tuple[Vector, ...]:
     return integer_kernel(fmpq_mat(shares).numer_denom()[0].tolist(), len(frequencies))
 
 
-def short_resonances(frequencies: Sequence[Scalar], length: int) -> tuple[Vector, ...]:
-    """A basis of a lattice of exact resonances that holds all those with Σ|s| ≤ length."""
+def short_resonances(
+    frequencies: Sequence[Scalar], length: int, limits: Sequence[float] = ()
+) -> tuple[Vector, ...]:
+    """A basis of a lattice of exact resonances that holds all those with Σ|s| ≤ length, and with
+    no |s| over its limit."""
     exact, size = exact_resonances(frequencies), len(frequencies)
     radius = (length + 1) // 2
+    if min(limits, default=inf) < inf and not _too_many(size, radius):
+        short = resonances_up_to(frequencies, length)
+        return lattice_basis([x for x in short if all(map(le, map(abs, x), limits))])
     if all(sum(map(abs, shift)) <= length for shift in exact) or _too_many(size, radius):
         return exact
     classes = _equal_energies(exact, size, radius)

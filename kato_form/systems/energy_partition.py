@@ -50,9 +50,8 @@ class EnergyPartition(ShiftPartition):
         coupled = {k for term in terms for k, _ in term.factors}
         places = (k for k in range(len(space)) if k not in coupled)
         slots = [space.first_slots[k] + j for k in places for j in range(space[k].slots)]
-        exact = (
-            lattice.short_resonances([self.frequencies[j] for j in slots], length) if slots else ()
-        )
+        own, limits = [self.frequencies[j] for j in slots], [self.limits[j] for j in slots]
+        exact = lattice.short_resonances(own, length, limits) if slots else ()
         spread = (dict(zip(slots, shift, strict=True)) for shift in exact)
         return (*self.resonances, *(tuple(x.get(j, 0) for j in range(space.slots)) for x in spread))
 

@@ -15,6 +15,7 @@ from kato_form.errors import InputError
 from kato_form.modes.space import Space, State, Term, TermIndex
 from kato_form.operators import Scalar, Series
 from kato_form.scalars.lattice import Vector
+from kato_form.systems.rotation import Rates, rates_for
 from kato_form.systems.walks import Energies, Moves, by_key
 
 _MOST_ORIGINS = 2**14
@@ -135,9 +136,15 @@ class Partition(ABC):
         """As |a=2,s=1>, with N + s for the `free` bosons."""
         if self.space[0].blocks_by == "rows":
             return f"|{spelled(state)}>"
-        quanta = [(f"N{n:+}" if n else "N") if k in free else n for k, n in enumerate(state)]
-        pairs = zip(self.space.names, quanta, strict=True)
-        return f"|{','.join(f'{name}={n}' for name, n in pairs if n or len(state) <= 6)}>"
+        drives, symbolic = self.space.drives, {*free} - self.space.drives.keys()
+        quanta = [(f"N{n:+}" if n else "N") if k in symbolic else n for k, n in enumerate(state)]
+        shown = (k for k, n in enumerate(quanta) if n or (len(state) <= 6 and k not in drives))
+        return f"|{','.join(f'{self.space.names[k]}={quanta[k]}' for k in shown)}>"
+
+    def rates(self, effective: Series) -> Rates:
+        """The frame in which this effective Hamiltonian is static, or as nearly as can be."""
+        present = {self.space.shift(term) for h in effective for term in h.coefficients}
+        return rates_for(self.space, [*self.resonances, *present])
 
     @abstractmethod
     def label(self, state: State) -> Vector:

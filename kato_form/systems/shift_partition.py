@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from math import inf
-from operator import lt
+from operator import le
 
 from kato_form.errors import InputError
 from kato_form.modes.space import State, Term
@@ -19,6 +19,7 @@ from kato_form.systems.partition import Partition, spelled
 from kato_form.systems.state_search import StateSearch
 
 MAX_BLOCK = 2000
+_HIGH_FREQUENCY = "H0 is the drive alone, so this is the high-frequency expansion."
 
 
 class ShiftPartition(Partition):
@@ -44,7 +45,20 @@ class ShiftPartition(Partition):
         Rational frequencies always have exact resonances, mostly of enormous length. Those are left
         out: together with one declared resonance they would span every shift.
         """
-        return (*self.resonances, *lattice.short_resonances(self.frequencies, length))
+        limits = self.limits if self.resonances else ()
+        return (*self.resonances, *lattice.short_resonances(self.frequencies, length, limits))
+
+    @cached_property
+    def limits(self) -> list[float]:
+        """The most by which a term of the run can shift each slot: 1 for a qubit, for one."""
+        space, order = self.space, self.hamiltonian.order
+        limits = [(mode.size or inf) - 1 for mode in space for _ in range(mode.slots)]
+        for slot in (space.first_slots[k] for k in space.drives):
+            terms = ((n, x) for n, h in enumerate(self.hamiltonian) if n for x in h.coefficients)
+            limits[slot] = max(
+                (abs(space.shift(x)[slot]) * order // n for n, x in terms), default=0
+            )
+        return limits
 
     def label(self, state: State) -> Vector:
         return self.shift_label(self.space.occupation(state))
@@ -79,7 +93,9 @@ class ShiftPartition(Partition):
         notes = [self._checked(shift, unit) for shift in self.resonances]
         places = zip(self.space.names, self.space, self.space.first_slots, strict=True)
         if idle := [x for x, mode, k in places if not any(self.frequencies[k : k + mode.slots])]:
-            notes.append(f"H0 gives no energy to {', '.join(idle)}, whose terms are all kept.")
+            note = f"H0 gives no energy to {', '.join(idle)}, whose terms are all kept."
+            is_fast = len(idle) + len(self.space.drives) == len(self.space)
+            notes.append(_HIGH_FREQUENCY if is_fast else note)
         if not any(self.frequencies):
             raise InputError("H0 gives every state one energy, so there is nothing to expand about")
         if self.resonances and not self.charges:
@@ -116,13 +132,11 @@ class ShiftPartition(Partition):
             return
         if not any(map(any, map(self.shift_label, lattice.exact_resonances(other.frequencies)))):
             return
-        # A qubit, for one, cannot take two quanta.
-        most = [mode.size or inf for mode in self.space for _ in range(mode.slots)]
         shifts = lattice.resonances_up_to(other.frequencies, degree)
-        shifts = [shift for shift in shifts if all(map(lt, map(abs, shift), most))]
+        shifts = [shift for shift in shifts if all(map(le, map(abs, shift), self.limits))]
         if self.resonances:
             # Joined to a declared resonance, even a longer one would change what a run keeps.
-            shifts += lattice.short_resonances(other.frequencies, self.degree_bound())
+            shifts += lattice.short_resonances(other.frequencies, self.degree_bound(), self.limits)
         for shift in sorted(shifts, key=lambda shift: sum(map(abs, shift))):
             if any(self.shift_label(shift)):
                 raise InputError(
@@ -165,10 +179,10 @@ class ShiftPartition(Partition):
         return self._quantum
 
     def describe(self) -> tuple[str, str]:
-        size = len(self.space)
+        size = len(self.space) - len(self.space.drives)
         example = ",".join("1" + "0" * (size - 1))
         return (
-            f"{size} mode{'s' * (size > 1)}",
+            f"{size} mode{'s' * (size > 1)}{', driven' * bool(self.space.drives)}",
             f"give the quanta in each of the {size} mode(s), such as {example}, or by name, "
             f"such as {self.space.names[0]}=1",
         )

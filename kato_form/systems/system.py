@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -24,7 +24,8 @@ _PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": Row
 class System:
     """H = H0 + αH1 + α²H2 + …, expanded to the order of the run.
 
-    It acts on `space`, a tuple of modes. H0 is diagonal in their quanta.
+    It acts on `space`, a tuple of modes. H0 is diagonal in their quanta. Under a drive, the space
+    is Floquet's, and H0 also holds −iħ ∂/∂t.
     """
 
     name: str
@@ -57,6 +58,11 @@ class System:
     # The states whose effective Hamiltonian is wanted, if not all.
     subspace: Subspace | None = None
 
+    def __post_init__(self) -> None:
+        if self.subspace and self.subspace.whole != self.space:
+            # A drive's frequency has been given a value.
+            object.__setattr__(self, "subspace", replace(self.subspace, whole=self.space))
+
     @property
     def series(self) -> list[Series]:
         """The Hamiltonian and every other operator."""
@@ -73,7 +79,7 @@ class System:
 
     @property
     def effective_space(self) -> Space:
-        """That on which the results act."""
+        """That on which the results act, until they are put in a rotating frame."""
         return self.subspace.space if self.subspace else self.space
 
     @property

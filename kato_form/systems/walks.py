@@ -40,7 +40,10 @@ class Moves:
                 elements = dict(term.factors)
                 ladders = [elements.pop(k, (0, 0)) for k in free]
                 shifts = [(k, m - n) for k, (m, n) in zip(free, ladders, strict=True) if m != n]
-                payload = order, shifts, tuple(n for _, n in ladders), term.half_hbar, value
+                lowered = tuple(
+                    operator.space[k].lowered(x) for k, x in zip(free, ladders, strict=True)
+                )
+                payload = order, shifts, lowered, term.half_hbar, value
                 terms.append((Term(0, tuple(elements.items())), payload))
         self._terms = TermIndex(operators[0][1].space, terms) if operators else None
         self.steps = cache(self._steps)

@@ -41,6 +41,7 @@ class NearResonances(Search):
         self.partition = cast(ShiftPartition, system.partition)
         self.amplitude, self.element = cache(system.space.amplitude), cache(self._element)
         self.frequencies = _comparable(system.frequencies)
+        self.waves = [system.space.first_slots[k] for k in system.space.drives]
 
     def hazards(self) -> Iterator[Hazard]:
         if sum(abs(w) > 0 for w in self.frequencies) > 1:
@@ -65,9 +66,14 @@ class NearResonances(Search):
         return sum(w * n for w, n in zip(self.frequencies, shift, strict=True) if n)
 
     def closeness(self, shift: Vector) -> float:
-        return abs(self.gap(shift)) / min(
-            abs(w) for w, n in zip(self.frequencies, shift, strict=True) if n
-        )
+        """Its gap over the least frequency that takes part. A drive's counts only if it must."""
+        moved = [j for j, n in enumerate(shift) if n]
+        for slots in (moved, range(len(shift))):
+            if own := [
+                w for j in slots if j not in self.waves and (w := abs(self.frequencies[j])) > 0
+            ]:
+                return abs(self.gap(shift)) / min(own)
+        return abs(self.gap(shift)) / min(abs(self.frequencies[j]) for j in moved)
 
     def is_suspect(self, shift: Vector) -> bool:
         leads_up = next((n > 0 for n in shift if n), False)
@@ -106,6 +112,9 @@ class NearResonances(Search):
     def second_order(self) -> Iterator[Hazard]:
         """H2 together with H1 taken twice, as in a Darling-Dennison resonance."""
         suspects = {*filter(self.is_suspect, self.by_shift[2]), *self.close_shifts()}
+        # A slow drive, taken twice.
+        twice = (tuple(2 * (j == k) for j in range(len(self.frequencies))) for k in self.waves)
+        suspects.update(filter(self.is_suspect, twice))
         # Shifts as single integers, to find quickly the two steps that add up to one.
         places = [1 << 16 * k for k in range(len(self.frequencies))]
         steps = {sum(map(mul, places, shift)): shift for shift in self.by_shift[1]}
@@ -151,5 +160,7 @@ class NearResonances(Search):
 def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Term, Scalar]]]:
     groups = defaultdict(list)
     for term, value in operator.coefficients.items():
-        groups[operator.space.shift(term)].append((term, value))
+        # A function of time alone couples nothing.
+        if any(k not in operator.space.drives for k, _ in term.factors):
+            groups[operator.space.shift(term)].append((term, value))
     return groups
