@@ -21,6 +21,7 @@ from kato_form.jobs.job import Job
 from kato_form.jobs.workfolder import open_workfolder
 from kato_form.operators import Series
 from kato_form.printing.formula import Formula, Word
+from kato_form.programs.choice import needs_degenerate_blocks
 from kato_form.programs.collecting import Collector
 from kato_form.programs.plans import plan_apply, plan_run
 from kato_form.programs.program import Step
@@ -65,6 +66,7 @@ def block_diagonalize(
     small: str | Iterable[str] | Mapping[str, int] | None = None,
     symbols: str | Iterable[str] | None = None,
     subspace: str | Iterable[str] | Iterable[int] | None = None,
+    keep: Iterable[object] = (),
     **form_options: Unpack[FormOptions],
 ) -> Result:
     """The effective Hamiltonian of a system, exactly. The keywords are `kato-form run`'s options.
@@ -79,7 +81,8 @@ def block_diagonalize(
         observables, integrals: Operators by name, to transform as H is, and the other way.
         uniqueness: The Hermitian F in G = i S_H H1 + P_H F. By default 0.
         parameters: Values by name. Other parameters stay symbols.
-        resonances: Near resonances to keep: by names, as "a=2*b", or as shifts, (1, -2).
+        resonances: Near resonances to keep: by names, as "a=2*b", or as shifts, (1, -2). "auto"
+            finds a force field's, and keeps them as `keep` does.
         blocks: A label for each row of a matrix. Rows of equal label stay in one block.
         classical: Whether to take the classical limit, a normal form.
         coriolis: Whether to include a molecule's Coriolis term.
@@ -89,6 +92,8 @@ def block_diagonalize(
         symbols: Names that are parameters, though they look like operators (`--parameter`).
         subspace: Conditions on quanta, such as ["a<=1", "c=0"], or a matrix's rows. Only the
             effective Hamiltonian of the states that meet them all is computed.
+        keep: Single couplings to keep, without their multiples and sums: a mask. They are written
+            as resonances are, or for a matrix as pairs of rows, such as [(0, 3)].
         **form_options: How FORM runs: `form`, `workers`, `memory` (bytes, or as "4G"), `scratch`,
             `timeout` (seconds, or as "2h") and `mpi_ranks`.
 
@@ -115,6 +120,7 @@ def block_diagonalize(
         small=small,
         symbols=symbols,
         subspace=subspace,
+        keep=keep,
         coriolis=coriolis,
     )
     return run(built, Request(int(order), method, algorithm, bool(generator)), settings)
@@ -135,6 +141,7 @@ def apply(
     modes: Mapping[str, str] | None = None,
     small: str | Iterable[str] | Mapping[str, int] | None = None,
     symbols: str | Iterable[str] | None = None,
+    keep: Iterable[object] = (),
     **form_options: Unpack[FormOptions],
 ) -> Series:
     """A superoperator of the system, applied to any operator.
@@ -143,7 +150,7 @@ def apply(
         superoperator: The unperturbed "P", "S" or "L" = [H0, ·]; "L1" = [H1, ·]; the perturbed
             "P_H", "S_H", "D_H" or "L_H"; or the direct and inverse transformations "U" and "V".
         operator: Text, SymPy, a matrix, an `Operator` or a `Series`.
-        system, order, method, uniqueness: As for `block_diagonalize`.
+        system, order, method, uniqueness, keep: As for `block_diagonalize`.
         parameters, resonances, blocks, classical, modes, small, symbols, form_options: Likewise.
 
     Returns:
@@ -165,6 +172,7 @@ def apply(
         modes=modes,
         small=small,
         symbols=symbols,
+        keep=keep,
     )
     operand = build_operator(built, operator)
     return image(superoperator, operand, built, method, settings_for(form_options))
@@ -311,6 +319,8 @@ def image(
 
 def connection(system: System, first: object, second: object, settings: Settings) -> Series:
     """G21 = P V2 (F1 − F2), where V2 is the inverse transformation for F2."""
+    if system.keep:
+        raise InputError(f"a connecting generator {needs_degenerate_blocks(system)}")
     zero = system.hamiltonian * 0
     start, end = (
         build_system(system, zero.order, uniqueness=zero if given is None else given)

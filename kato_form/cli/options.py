@@ -69,7 +69,14 @@ hamiltonian_options = _together(
         multiple=True,
         metavar="a=2*b",
         help="Keep this near resonance in the effective Hamiltonian: by names, or as 1,-2. "
-        "Repeatable.",
+        "Repeatable. auto finds a force field's, and auto:fermi-gap=150,dd22=5 sets thresholds.",
+    ),
+    click.option(
+        "--keep",
+        multiple=True,
+        metavar="a=2*b",
+        help="Keep just this coupling, and not its multiples or its sums with others. Written as "
+        "for --resonance; for a matrix, rows such as 0,3. Repeatable.",
     ),
     click.option(
         "--subspace",
@@ -187,6 +194,7 @@ def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True
         integrals=assignments(options.get("integrals", ()), "--integral"),
         uniqueness=options.get("uniqueness"),
         resonances=options["resonances"],
+        keep=options["keep"],
         blocks=options["blocks"],
         classical=options["classical"],
         coriolis=not options["no_coriolis"],

@@ -12,10 +12,12 @@ from typing import Any, cast
 
 from kato_form.errors import InputError
 from kato_form.input import matrices
+from kato_form.input.automatic import is_automatic
 from kato_form.input.conditions import read_subspace
 from kato_form.input.declarations import Declarations, as_named
 from kato_form.input.expressions import NO_CLASSICAL_LIMIT, expression_operator, parameter_names
 from kato_form.input.limits import MAX_ORDER
+from kato_form.input.masks import listed, with_mask
 from kato_form.input.naming import MATRIX_MODE
 from kato_form.input.parameters import Parameters
 from kato_form.input.resonances import block_resonances, declared_resonances, integers, once
@@ -45,6 +47,7 @@ def build_system(
     small: object = None,
     symbols: object = None,
     subspace: object = None,
+    keep: object = (),
 ) -> System:
     """Read, expand and check a problem. The arguments add to what a system file says.
 
@@ -78,8 +81,9 @@ def build_system(
         system = replace(system, subspace=replace(chosen, whole=system.space))
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
-        [extras.get("resonances", ()), () if resonances is None else resonances],
+        [*listed(extras.get("resonances")), *listed(resonances)],
         extras.get("blocks") if blocks is None else blocks,
+        [*listed(extras.get("keep")), *listed(keep)],
     )
     system = _with_operators(
         system,
@@ -130,14 +134,17 @@ def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object
     return given or {}
 
 
-def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
+def _with_structure(
+    system: System, resonances: list[Any], blocks: object, keep: list[object]
+) -> System:
     """Add what was declared to join blocks."""
     labels = system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
     if labels and MATRIX_MODE in system.space.names:
-        resonances, labels = [*resonances, block_resonances(system.space, labels)], None
-    shifts = [shift for group in resonances for shift in declared_resonances(group, system)]
+        resonances, labels = [*resonances, *block_resonances(system.space, labels)], None
+    shifts = declared_resonances([x for x in resonances if not is_automatic(x)], system)
     system = replace(system, resonances=once([*system.resonances, *shifts]), blocks=labels)
-    return _noted(system, system.partition.checked(system.unit))
+    system = _noted(system, system.partition.checked(system.unit))
+    return with_mask(system, keep, list(filter(is_automatic, resonances)))
 
 
 def _with_operators(

@@ -22,7 +22,8 @@ _KEYS: dict[str, type | tuple[type, ...]] = {
     "hamiltonian": str,
     "coriolis": str,
     "uniqueness": (str, list),
-    "resonances": list,
+    "resonances": (list, str),
+    "keep": (list, str),
     "blocks": list,
     "small": (str, list, dict),
     "subspace": (str, list),
@@ -37,6 +38,7 @@ _MATRIX_KEYS: dict[str, type | tuple[type, ...]] = {
     "energies": list,
     "perturbation": (list, str),
     "higher_orders": list,
+    "keep": (list, str),
     "blocks": list,
 }
 _NOUNS: dict[type, str] = {
@@ -93,8 +95,10 @@ def read_system_file(path: Path) -> dict[str, Any]:
         for key in ("energies", "perturbation"):
             if key not in matrix:
                 raise InputError(f"{path}: [matrix] needs the key {key}")
-        if "blocks" in matrix and "blocks" in table:
-            raise InputError(f"{path} gives blocks twice")
+        for key in ("blocks", "keep"):
+            if key in matrix and key in table:
+                raise InputError(f"{path} gives {key} twice")
+        table.setdefault("keep", matrix.get("keep"))
         if "coriolis" in table:
             raise InputError(f"{path}: coriolis goes with hamiltonian, not with [matrix]")
     return table
@@ -123,7 +127,7 @@ def _check_keys(
 
 
 def _check_not_misplaced(path: Path, table: Mapping[str, Any], section: str) -> None:
-    for key in ("hamiltonian", "resonances", "blocks", "uniqueness", "small", "subspace"):
+    for key in ("hamiltonian", "resonances", "keep", "blocks", "uniqueness", "small", "subspace"):
         if key in table and (section in ("modes", "parameters") or key != "hamiltonian"):
             raise InputError(
                 f"{path}: {key} stands in [{section}]. Move it above the first [table]"

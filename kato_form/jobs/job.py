@@ -43,6 +43,7 @@ class Job:
             "Hamiltonian": _agree(ours.hamiltonian, theirs.hamiltonian),
             "method": self.request.method == other.request.method,
             "resonances": set(ours.resonances) == set(theirs.resonances),
+            "set of kept couplings": ours.partition.mask == theirs.partition.mask,
             "subspace": _groups(ours) == _groups(theirs),
             "blocks": ours.blocks == theirs.blocks,
             "choice of classical or quantum": ours.classical == theirs.classical,

@@ -100,6 +100,8 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
         yield "System", f"{system.name} ({', '.join(facts)})"
         if system.resonances:
             yield "Resonances", "; ".join(map(system.partition.written, system.resonances))
+        if system.keep:
+            yield "Kept", "; ".join(map(system.partition.written, system.keep))
         if system.blocks:
             yield "Blocks", ", ".join(map(str, system.blocks))
         if system.subspace:

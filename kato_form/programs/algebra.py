@@ -53,6 +53,7 @@ class Algebra(ABC):
     suits_z_table = False  # Whether the H_k are so few and small that a Z-table beats the flow.
     # Whether Bloch's recursion beats both: for the Hamiltonian alone, and with transforms.
     suits_bloch = (False, False)
+    has_products = False  # Whether its template multiplies operators, besides commuting them.
 
     def __init__(
         self,
@@ -127,6 +128,7 @@ class Algebra(ABC):
             "scale": self.atoms.polynomial({self.scale: 1}),
             "unit": self.atoms.polynomial(self.unit),
             "inverse_unit": self.atoms.polynomial(self.inverse_unit),
+            "mask": sorted(self.system.partition.mask),
             "classical": self.system.classical,
             "uniqueness": self.system.uniqueness is not None,
             **self.atoms.gap_context(self.gaps, self.system.hamiltonian.order),

@@ -18,6 +18,8 @@ class Algorithm:
     method: str = "kato"
     takes_detuned: bool = False  # Blocks that join different unperturbed energies.
     takes_uniqueness: bool = False
+    # Whether it runs without a mask, and with one, whose kept terms are not closed under products.
+    masks: tuple[bool, bool] = (True, False)
     # It works on states and not with commutators, so gaps may depend on the state.
     on_states: bool = False
     # `auto` takes the highest rank that applies: the first number, or the second if there are
@@ -32,7 +34,13 @@ TABLE = (
     Algorithm("explicit", takes_uniqueness=True),
     Algorithm("triangle", takes_uniqueness=True),
     Algorithm("projector", ranks=lambda algebra: (2 if algebra.suits_z_table else 0, 0)),
-    Algorithm("flow", takes_detuned=True, takes_uniqueness=True, ranks=lambda _: (1, 1)),
+    Algorithm(
+        "flow",
+        takes_detuned=True,
+        takes_uniqueness=True,
+        masks=(True, True),
+        ranks=lambda _: (1, 1),
+    ),
     Algorithm(
         "hypervirial",
         ranks=lambda _: (3, 0),
@@ -45,7 +53,16 @@ TABLE = (
         on_states=True,
         ranks=lambda algebra: (4 * algebra.suits_bloch[0], 4 * algebra.suits_bloch[1]),
     ),
-    Algorithm("van-vleck", method="van-vleck", takes_detuned=True),
-    Algorithm("magnus", method="magnus", takes_detuned=True),
+    Algorithm("van-vleck", method="van-vleck", takes_detuned=True, masks=(True, True)),
+    Algorithm("magnus", method="magnus", takes_detuned=True, masks=(True, True)),
     Algorithm("bloch", method="schrieffer-wolff", takes_detuned=True, on_states=True),
+    Algorithm(
+        "least-action",
+        method="schrieffer-wolff",
+        takes_detuned=True,
+        masks=(False, True),
+        prepare=lambda algebra: () if algebra.has_products else None,
+        needs="a matrix, if single couplings are kept. For modes, use --method kato, van-vleck "
+        "or magnus, which give the same through order 2",
+    ),
 )

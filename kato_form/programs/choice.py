@@ -20,8 +20,14 @@ def choose_algorithm(system: System, request: Request, algebra: Callable[[], Alg
     for kind, given, known in (("method", method, METHODS), ("algorithm", name, ALGORITHMS)):
         if given not in known:
             raise InputError(f"unknown {kind} {given!r}: choose from {', '.join(known)}")
-    own = [x for x in TABLE if x.method == method]
+    every = [x for x in TABLE if x.method == method]
+    own = [x for x in every if x.masks[bool(system.keep)]]
     wanted = [x for x in own if name in ("auto", x.name)]
+    if not wanted and any(x.name == name for x in every):
+        able = own[0].name if method == "kato" else "auto"
+        raise InputError(
+            f"the {name} algorithm {needs_degenerate_blocks(system)}. Use --algorithm {able}"
+        )
     if not wanted:
         raise InputError(
             f"the algorithm {name} computes Kato's method, not {method}: leave out --algorithm"
@@ -48,6 +54,8 @@ def choose_algorithm(system: System, request: Request, algebra: Callable[[], Alg
 
 
 def needs_degenerate_blocks(system: System) -> str:
+    if system.keep:
+        return "needs whole blocks, but --keep and --resonance auto keep single couplings"
     return (
         "needs each block to have one unperturbed energy, but the "
         f"{system.partition.joined_by} of this system join different ones"

@@ -14,6 +14,7 @@ from kato_form.systems.system import System
 class MatrixAlgebra(Algebra):
     template = "matrices"
     variables = ("row", "column")
+    has_products = True
 
     def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
         super().__init__(system, operands, [e - system.energies[0] for e in system.energies])

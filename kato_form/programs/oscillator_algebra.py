@@ -39,7 +39,8 @@ class OscillatorAlgebra(Algebra):
             for j in kernel.slots
             for x in ("ad", "a")
         }
-        frequencies = {j - 1: system.frequencies[j - 1] for j in self.bosons}
+        # A mask names the original modes, so under one they are neither mixed nor swapped.
+        frequencies = {j - 1: system.frequencies[j - 1] for j in self.bosons if not system.keep}
         leading = [operator for operator in list(system.hamiltonian)[1:] if operator][:2]
         leading = [translated(x, system.space, back=False) for x in leading if len(frequencies) > 1]
         self.circular = weyl.choose_circular(leading, frequencies, system.mechanics)

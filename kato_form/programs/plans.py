@@ -12,6 +12,7 @@ from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.algorithms import Algorithm
 from kato_form.programs.choice import choose_algorithm, needs_constant_gaps, needs_degenerate_blocks
+from kato_form.programs.masked_algebra import MaskedAlgebra
 from kato_form.programs.matrix_algebra import MatrixAlgebra
 from kato_form.programs.oscillator_algebra import OscillatorAlgebra
 from kato_form.programs.program import Program
@@ -37,6 +38,7 @@ _ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series]], Algebra]] = {
     "shifts": OscillatorAlgebra,
     "rows": MatrixAlgebra,
 }
+_MASKED_ALGEBRAS = _ALGEBRAS | {"shifts": MaskedAlgebra}
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,9 @@ def _operands(system: System) -> dict[str, Series]:
 
 
 def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
-    return _ALGEBRAS[system.space[0].blocks_by](system, operands)
+    return (_MASKED_ALGEBRAS if system.keep else _ALGEBRAS)[system.space[0].blocks_by](
+        system, operands
+    )
 
 
 def _context(algebra: Algebra) -> dict[str, object]:

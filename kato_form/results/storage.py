@@ -83,7 +83,7 @@ def to_json(result: Result, **derived: object) -> str:
 def needs_second_format(system: System) -> bool:
     """Format 1 knows real parameters, α, and whole matrices or harmonic oscillators of positive
     frequency."""
-    if not system.partition.has_constant_gaps:
+    if system.keep or not system.partition.has_constant_gaps:
         return True
     if type(system.hamiltonian[0]) not in _KINDS or not system.hamiltonian.shows_alpha:
         return True
@@ -119,6 +119,7 @@ def system_to_json(system: System) -> dict[str, Any]:
     length = len(system.hamiltonian)
     optional = {
         "resonances": [list(shift) for shift in system.resonances],
+        "keep": [list(coupling) for coupling in system.keep],
         "blocks": list(system.blocks or ()),
         "subspace": system.subspace and _subspace_to_json(system.subspace),
         "classical": system.classical,
@@ -173,6 +174,7 @@ def system_from_json(data: Mapping[str, Any]) -> System:
         ),
         complex_parameters=reader.complex_names,
         subspace=_subspace_from_json(field(data, "subspace", dict, None), reader.zero.space),
+        keep=_mask_from_json(field(data, "keep", list, []), reader.zero),
     )
     if not _starts_unperturbed(system):
         raise InputError('order 0 of "hamiltonian" must be diagonal, with one power of hbar')
@@ -182,6 +184,15 @@ def system_from_json(data: Mapping[str, Any]) -> System:
 def _starts_unperturbed(system: System) -> bool:
     terms = [term for term in system.hamiltonian[0].coefficients if term.factors]
     return all(term.is_diagonal for term in terms) and len({x.half_hbar for x in terms}) <= 1
+
+
+def _mask_from_json(listed: list[Any], zero: AnyOperator) -> tuple[tuple[int, ...], ...]:
+    if zero.space[0].blocks_by == "shifts":
+        return tuple(integers(shift, "keep", zero.space.slots) for shift in listed)
+    pairs = tuple(integers(pair, "keep", 2) for pair in listed)
+    if not all(0 <= row < zero.size for pair in pairs for row in pair):
+        raise InputError('"keep" must hold pairs of rows that the matrix has')
+    return pairs
 
 
 def _subspace_to_json(subspace: Subspace) -> dict[str, object]:

@@ -42,6 +42,11 @@ class Partition(ABC):
         self.space = self.unperturbed.space
         self._terms = TermIndex(self.space, self.unperturbed.coefficients.items())
 
+    @cached_property
+    def mask(self) -> frozenset[Vector]:
+        """The shifts, or the entries of a matrix, that P keeps though they join two blocks."""
+        return frozenset()
+
     def energy(self, state: State) -> Scalar:
         """Without the constant term of H0, and without its power of ħ."""
         _, *found = self._terms.on(state)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from math import inf
@@ -77,7 +76,7 @@ class RowPartition(Partition):
         for j, k in pairs:
             kept, merged = sorted((labels[j], labels[k]))
             labels = labels if kept == merged else [kept if x == merged else x for x in labels]
-        return replace(self, blocks=tuple(labels))
+        return RowPartition(self.hamiltonian, (), tuple(labels), self.degree_bound)
 
     def seen_in(self, series: Series, *, is_declared: bool) -> Partition:
         across = [t.factors[0][1] for h in series for t in h.coefficients if not self.keeps(t)]

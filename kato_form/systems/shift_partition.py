@@ -114,7 +114,8 @@ class ShiftPartition(Partition):
     def check_values(self, other: Partition, degree: int) -> None:
         if other.frequencies == self.frequencies:
             return
-        if not any(map(any, map(self.shift_label, lattice.exact_resonances(other.frequencies)))):
+        exact = lattice.exact_resonances(other.frequencies)
+        if not self.mask and not any(map(any, map(self.shift_label, exact))):
             return
         # A qubit, for one, cannot take two quanta.
         most = [mode.size or inf for mode in self.space for _ in range(mode.slots)]

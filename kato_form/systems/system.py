@@ -11,6 +11,7 @@ from kato_form.modes.mechanics import Mechanics, mechanics_for
 from kato_form.modes.space import Space
 from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.systems.energy_partition import EnergyPartition
+from kato_form.systems.masks import MaskedRows, MaskedShifts
 from kato_form.systems.partition import Partition
 from kato_form.systems.row_partition import RowPartition
 from kato_form.systems.shift_partition import ShiftPartition
@@ -18,6 +19,7 @@ from kato_form.systems.subspace import Subspace
 from kato_form.systems.subspace_partition import SubspacePartition
 
 _PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": RowPartition}
+_MASKS: dict[str, type[MaskedShifts | MaskedRows]] = {"shifts": MaskedShifts, "rows": MaskedRows}
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class System:
     complex_parameters: tuple[str, ...] = ()
     # The states whose effective Hamiltonian is wanted, if not all.
     subspace: Subspace | None = None
+    # The mask: shifts, or pairs of rows, that are kept with their opposites but not their sums.
+    keep: tuple[tuple[int, ...], ...] = ()
 
     @property
     def series(self) -> list[Series]:
@@ -97,6 +101,8 @@ class System:
         if not all(map(self.space.is_linear, self.hamiltonian[0].coefficients)):
             kind = EnergyPartition
         declared = self.hamiltonian, self.resonances, self.blocks, lambda: self.degree_bound
+        if self.keep:
+            return _MASKS[self.space[0].blocks_by](*declared, self.keep)
         whole = kind(*declared)
         return SubspacePartition(*declared, self.subspace, whole) if self.subspace else whole
 

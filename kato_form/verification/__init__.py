@@ -54,8 +54,7 @@ def verify(
     """
     result = replace(result, system=(system := _system_for(result, system)))
     report = Report(result.order)
-    # Least action is no series of commutators, so even its terms' degrees can pass their bound.
-    has_commutators = result.method in TRANSFORMS and system.partition.has_constant_gaps
+    has_commutators = _has_commutators(result.method, system)
     if has_commutators:
         check_shape(result, system, report)
     if report.first_wrong_order == 0:
@@ -78,6 +77,14 @@ def verify(
     return report
 
 
+def _has_commutators(method: str, system: System) -> bool:
+    """Least action is no series of commutators, so even its terms' degrees can pass their bound.
+    It is rebuilt as one only for a matrix under a mask, where Bloch's recursion does not apply."""
+    if method == "schrieffer-wolff":
+        return bool(system.keep) and system.space[0].blocks_by == "rows"
+    return system.partition.has_constant_gaps
+
+
 def _system_for(result: Result, system: System | None) -> System:
     system = system or result.system
     if system is None:
@@ -85,14 +92,12 @@ def _system_for(result: Result, system: System | None) -> System:
             "this result does not record its system, so there is nothing to check it against. "
             "Name the system with --system or --hamiltonian"
         )
-    if result.method not in (*TRANSFORMS, *METHODS):
+    if result.method not in TRANSFORMS:
         raise InputError(f"cannot verify a result of the unknown method {result.method!r}")
     if result.hamiltonian[0].space != system.effective_space:
         raise InputError(f"the result and the system {system.name} act on different spaces")
-    is_plain = system.mechanics.has_states and not any(system.uniqueness or ())
-    if not (result.method in METHODS and is_plain) and not (
-        result.method in TRANSFORMS and system.partition.has_constant_gaps
-    ):
+    is_plain = system.mechanics.has_states and not (any(system.uniqueness or ()) or system.keep)
+    if not (result.method in METHODS and is_plain) and not _has_commutators(result.method, system):
         raise InputError(f"cannot verify: the {result.method} method does not apply to this system")
     if system.subspace and (result.generator or result.integrals):
         raise InputError("cannot verify: a result on a subspace has no generator or integrals")
@@ -132,7 +137,8 @@ def _check_values(
     result: Result, system: System, report: Report, random: Random, thorough: bool
 ) -> None:
     assert result.system is not None
-    by_states = system.mechanics.has_states
+    # A mask has no blocks for Bloch's recursion.
+    by_states = system.mechanics.has_states and not system.keep
     try:
         if by_states:
             check_states(result, system, result.system, report, random)

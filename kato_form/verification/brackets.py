@@ -30,7 +30,7 @@ class Brackets(ABC):
     def __init__(self, system: System, unperturbed: System) -> None:
         self.system, self.unperturbed = system, unperturbed
         self.work = 0
-        self._label = cache(system.partition.label)
+        self._label, self._mask = cache(system.partition.label), system.partition.mask
         self._inverse_gap = cache(lambda shift: Graded.of(1 / self._gap(shift)))
 
     def lift(self, operator: AnyOperator) -> Graded:
@@ -103,7 +103,7 @@ class MatrixBrackets(Brackets):
         return key
 
     def _keeps(self, key: tuple[int, int]) -> bool:
-        return self._label(key[:1]) == self._label(key[1:])
+        return key in self._mask or self._label(key[:1]) == self._label(key[1:])
 
     def _gap(self, shift: tuple[int, int]) -> Scalar:
         return self.unperturbed.energies[shift[0]] - self.unperturbed.energies[shift[1]]
@@ -142,7 +142,7 @@ class WickBrackets(Brackets):
         return tuple(map(sub, key, key[self.system.size :]))
 
     def _keeps(self, key: tuple[int, ...]) -> bool:
-        return not any(self._label(self._shift(key)))
+        return (shift := self._shift(key)) in self._mask or not any(self._label(shift))
 
     def _gap(self, shift: tuple[int, ...]) -> Scalar:
         return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))

@@ -42,7 +42,8 @@ def check_shape(result: Result, system: System, report: Report) -> None:
             if excess := operator - operator.dagger():
                 key = min(excess.coefficients.keys() & operator.coefficients.keys())
                 report.fail(order, f"the {name} is not Hermitian at {_term(operator, key)}")
-    report.checked.append("Order 0 is H0, and every order is Hermitian and block-diagonal")
+    shape = "has only the terms that are kept" if system.keep else "block-diagonal"
+    report.checked.append(f"Order 0 is H0, and every order is Hermitian and {shape}")
 
 
 def check_states(

@@ -5,11 +5,12 @@ The generators here are W = −iG, so that e^{−iG} X e^{iG} = exp(ad W) X.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from math import factorial
 
 from flint import fmpq
 
 from kato_form.verification.brackets import Brackets
-from kato_form.verification.numbers import Graded
+from kato_form.verification.numbers import Graded, convolution
 
 # The indices of one cached intermediate operator. Each method says what they mean.
 Cell = tuple[int, ...]
@@ -89,6 +90,18 @@ class Magnus(Transform):
         return (1, n), 1
 
 
+class LeastAction(Magnus):
+    """The exponent A gets the kept part that makes P sinh A = 0. It needs products of matrices."""
+
+    def solve(self, n: int, free: Graded) -> None:
+        power = exponent = [Graded(), *self._generators]
+        for depth in range(2, n + 1):
+            power = [convolution(power, exponent, k) for k in range(n + 1)]
+            if depth % 2:
+                free -= self._algebra.kept(power[n]).scaled(fmpq(1, factorial(depth)))
+        super().solve(n, free)
+
+
 class VanVleck(Transform):
     """… exp(ad α² W_1) exp(ad α W_0). Cell (s, d, n) is order n of factor s's d-th term."""
 
@@ -107,4 +120,9 @@ class VanVleck(Transform):
         return (n, 1, n), 1
 
 
-TRANSFORMS: dict[str, type[Transform]] = {"kato": Kato, "magnus": Magnus, "van-vleck": VanVleck}
+TRANSFORMS: dict[str, type[Transform]] = {
+    "kato": Kato,
+    "magnus": Magnus,
+    "van-vleck": VanVleck,
+    "schrieffer-wolff": LeastAction,
+}
