@@ -91,7 +91,7 @@ def _checked(system: System) -> System:
         )
     if system.hamiltonian.order < 2:
         further = expanded_further(system, 2).hamiltonian
-        system = System(system.name, further, system.resonances, unit=system.unit)
+        system = System(system.name, further, system.resonances)
     if names := sorted(system.hamiltonian.truncated(2).parameters):
         raise InputError(f"--resonance auto compares numbers: use --set for {', '.join(names)}")
     if min(map(float, system.frequencies)) <= 0:
@@ -101,7 +101,7 @@ def _checked(system: System) -> System:
 
 class _Couplings:
     def __init__(self, system: System) -> None:
-        self._partition, self._unit = cast(ShiftPartition, system.partition), system.unit
+        self._partition = cast(ShiftPartition, system.partition)
         self._frequencies = list(map(float, system.frequencies))
         self._first, self._second = (_by_sides(system.hamiltonian[k]) for k in (1, 2))
         self._found: dict[Vector, str] = {}
@@ -113,7 +113,7 @@ class _Couplings:
             # Martin's estimate of the error that second order makes in this pair of levels.
             error = abs(coupling) ** 4 / max(abs(self._gap(left, right)), 1e-30) ** 3
             if error > limits["martin"]:
-                self._keep(left, right, "Fermi", coupling, f"Martin's test {error:.4g}")
+                self._keep(left, right, "Fermi", coupling, f", Martin's test {error:.4g}")
         halves = cache(self._halves)
         for sizes in ((1, 1), (2, 2), (1, 3)):
             for left, right in self._close(*sizes, limits["dd-gap"]):
@@ -122,19 +122,17 @@ class _Couplings:
                 if least == inf:
                     continue
                 coefficient = self._second.get((left, right), 0) + _twice(halves(), left, right)
-                coupling = coefficient * _norm(left, right)
-                if (constant := 2 * abs(coupling)) > least:
-                    kind = "{}-{} Darling-Dennison".format(*sizes)
-                    self._keep(left, right, kind, coupling, f"|K| {constant:.3f}")
+                if abs(coupling := coefficient * _norm(left, right)) > least:
+                    self._keep(left, right, "{}-{} Darling-Dennison".format(*sizes), coupling)
         return self._found
 
-    def _keep(self, left: Quanta, right: Quanta, kind: str, coupling: complex, test: str) -> None:
-        gap, unit = self._gap(left, right), f" {self._unit}".rstrip()
+    def _keep(
+        self, left: Quanta, right: Quanta, kind: str, coupling: complex, test: str = ""
+    ) -> None:
         size = abs(coupling) if coupling.imag else coupling.real
-        reason = f"{kind}, with gap {gap:.6g}, coupling {size:.5g} and {test}{unit}"
         if not any(self._partition.shift_label(shift := self._shift(left, right))):
             return
-        self._found[shift] = reason
+        self._found[shift] = f"{kind}, gap {self._gap(left, right):.5g}, coupling {size:.5g}{test}"
         # Otherwise the result would depend on how the components of a degenerate mode are chosen.
         for one, other in product(self._alike(left), self._alike(right)):
             if not set(one) & set(other):

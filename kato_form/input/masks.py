@@ -42,7 +42,12 @@ def with_mask(system: System, items: list[object], requests: list[str]) -> Syste
     named = [coupling for item in items for coupling in read(item, system)]
     if not (found or named or notes):
         return system
-    return replace(system, keep=once([*system.keep, *found, *named]), notes=(*system.notes, *notes))
+    return replace(
+        system,
+        keep=once([*system.keep, *found, *named]),
+        notes=(*system.notes, *notes),
+        source={**system.source, "auto": requests[-1]} if requests else system.source,
+    )
 
 
 def _shifts(item: object, system: System) -> Iterator[Vector]:

@@ -40,4 +40,6 @@ def small_denominator_warnings(system: System) -> list[str]:
     ]
     if others := len(advice) - len(messages):
         messages.append(f"Other small denominators, less dangerous: {others}.")
+    if messages and "force_field" in system.source and "auto" not in system.source:
+        messages[0] += ". To find and keep the usual resonances at once, use --resonance auto"
     return messages

@@ -46,7 +46,7 @@ def _hazards(system: System) -> Iterator[Hazard]:
                     if cluster.get(levels[k]) == own != cluster.get(levels[middle]):
                         couplings[2, j, k] += there * onward / (levels[j] - levels[middle])
     for (order, j, k), coupling in couplings.items():
-        if j < k and labels[j] != labels[k]:
+        if j < k and labels[j] != labels[k] and (j, k) not in system.partition.mask:
             gap = abs(float(system.energies[j] - system.energies[k])) if coupling else 1
             hazard = Hazard((j, k), gap, abs(coupling), order)
             close = cluster.get(levels[j], -1) == cluster.get(levels[k])

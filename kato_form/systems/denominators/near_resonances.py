@@ -52,12 +52,13 @@ class NearResonances(Search):
     def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
         def options(shift: Vector) -> tuple[str, str]:
             left, right = self.partition.sides(shift)
-            option = f'--resonance "{left}={right}"'.replace(" + ", "+")
-            numbers = f", or --resonance {spelled(shift)}" * (not self.system.space[0].name)
+            flag = "--keep" if self.system.keep else "--resonance"
+            option = f'{flag} "{left}={right}"'.replace(" + ", "+")
+            numbers = f", or {flag} {spelled(shift)}" * (not self.system.space[0].name)
             return f"{left} and {right}", option + numbers
 
         # Keeping 1,-2 keeps 2,-4 as well.
-        factors = range(2, len(self.system.hamiltonian) + 1)
+        factors = () if self.system.keep else range(2, len(self.system.hamiltonian) + 1)
         multiples = {tuple(k * n for n in shift) for shift in subjects for k in factors}
         return {shift: options(shift) for shift in subjects if shift not in multiples}
 
