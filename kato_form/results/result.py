@@ -35,6 +35,8 @@ class Result:
     provenance: Mapping[str, object] = field(default_factory=dict, compare=False)
     # None without a drive, and zero if nothing turns.
     frame: AnyOperator | None = None
+    # The significant digits of a result in floating point, or None for an exact one.
+    digits: int | None = None
 
     @property
     def mechanics(self) -> Mechanics:

@@ -9,12 +9,13 @@ import doctest
 import inspect
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, forked
 
 import kato_form
 from kato_form.cli import COMMANDS
@@ -26,19 +27,27 @@ PUBLIC = {name: getattr(kato_form, name) for name in kato_form.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 
 
-def run_console(text):
+def in_shell(command):
+    """A plain call of kato-form needs no shell, and starts faster without."""
+    unquoted = re.sub(r"""'[^']*'|"[^"$`\\]*\"""", "", command)
+    if re.fullmatch(r"kato-form [\w ,.:=+/^-]*", unquoted):
+        return forked(shlex.split(command)[1:], one_stream=True)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return subprocess.run(
+        command,
+        shell=True,
+        env=os.environ | {"PATH": path},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        timeout=300,
+    )
+
+
+def run_console(text):
     for entry in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         command, *expected = entry.splitlines()
-        done = subprocess.run(
-            command,
-            shell=True,
-            env=os.environ | {"PATH": path},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            timeout=300,
-        )
+        done = in_shell(command)
         must_fail = any(line.startswith(("Error:", "FAILED")) for line in expected)
         assert bool(done.returncode) == must_fail, f"{command}\n{done.stdout}"
         missing = first_missing(expected, done.stdout)
