@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeAlias
 
+from kato_form.analysis.frame import Frame
 from kato_form.analysis.images import Images
 from kato_form.errors import InputError
 from kato_form.input.declarations import named_state
@@ -14,23 +15,28 @@ from kato_form.modes.space import Space, State
 from kato_form.operators import AnyOperator, Entry, MatrixOperator, Scalar
 from kato_form.results.result import Result
 from kato_form.systems.denominators.poles import Poles
-from kato_form.systems.system import System
+from kato_form.systems.partition import Partition
+from kato_form.systems.shift_partition import ShiftPartition
 
 Label: TypeAlias = "str | int | Sequence[int] | Mapping[str, int]"
 
 
 class Blocks:
     """A block holds the states with equal conserved numbers. A sector is a part of a block that
-    no term connects to the rest. States have the input's modes, in a subspace too."""
+    no term connects to the rest. States have the input's modes, in a subspace too, but
+    not its drives."""
 
     def __init__(self, result: Result, hbar: Scalar) -> None:
-        self.system = result.system or System("", result.hamiltonian)
+        self.frame = Frame(result)
+        self.system, self.hamiltonian = self.frame.system, self.frame.hamiltonian
         self.order, self.space = result.hamiltonian.order, self.system.space
-        self.images = cache(Images(result.hamiltonian, hbar, self.system.subspace).of)
+        self.images = cache(Images(self.hamiltonian, hbar, self.system.subspace).of)
         is_declared = result.system is not None
-        self.partition = self.system.partition.seen_in(result.hamiltonian, is_declared=is_declared)
+        self.partition = self.system.partition.seen_in(self.hamiltonian, is_declared=is_declared)
         self.has_constant_gaps = self.system.partition.has_constant_gaps
-        self._poles = None if self.has_constant_gaps else Poles(self.system, self.order)
+        # Whether all blocks see the same gaps, and none is repeated by a drive.
+        self.has_uniform_blocks = self.has_constant_gaps and not self.frame.drives
+        self._poles = None if self.has_constant_gaps else Poles(self.frame.declared, self.order)
         self.pole = cache(self._pole)
 
     def checked(self, state: State) -> State:
@@ -52,7 +58,7 @@ class Blocks:
         """Why the result has no value on this state; or nothing, if it has one."""
         if not self._poles:
             return ""
-        if explained := self._poles.explained(state):
+        if explained := self._poles.explained(self.frame.extended(state)):
             return explained
         try:
             self.images(state)
@@ -72,7 +78,18 @@ class Blocks:
         return ""
 
     def spacing(self, states: Sequence[State]) -> float:
-        return (self.partition if self.has_constant_gaps else self.system.partition).spacing(states)
+        own = self.partition if self.has_uniform_blocks else self.frame.declared.partition
+        return own.spacing(list(map(self.frame.extended, states)))
+
+    def conserved(self, state: State) -> State:
+        """The numbers that the result conserves, which name its block even if that has no end."""
+        subspace = self.system.subspace
+        return self._shifts.label(subspace.reduced(state) if subspace else state)
+
+    @cached_property
+    def _shifts(self) -> Partition:
+        plain = ShiftPartition(self.hamiltonian, (), None, lambda: 0)
+        return plain.seen_in(self.hamiltonian, is_declared=False)
 
     def sector_of(self, state: State) -> tuple[State, ...]:
         return next(x for x in self.sectors(self.partition.label(state)) if state in x)
@@ -93,12 +110,13 @@ class Blocks:
         return sectors
 
     def matrices(self, states: Sequence[State]) -> list[AnyOperator]:
-        """A sector's matrix at each order. It is Hermitian once the states are normalized."""
+        """The matrix on them at each order. It is Hermitian once the states are normalized."""
         rows = {state: row for row, state in enumerate(states)}
         entries = [
             (Entry(rows[target], column), series)
             for column, state in enumerate(states)
             for target, series in self.images(state).items()
+            if target in rows
         ]
         return [
             MatrixOperator(len(states), [(entry, series[order]) for entry, series in entries])

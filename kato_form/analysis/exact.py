@@ -13,18 +13,21 @@ from flint import ctx
 
 from kato_form.analysis.blocks import Blocks, Label, indexed, ket, parse_label
 from kato_form.analysis.branches import Branch, compare
+from kato_form.analysis.frame import Frame
 from kato_form.analysis.images import Images
 from kato_form.analysis.sector import Sector
 from kato_form.analysis.spectrum import MOSTLY, Spectrum
-from kato_form.analysis.splitting import exact_branch, lone_branch
-from kato_form.analysis.values import Value, needed_parameters, planck, prepared
+from kato_form.analysis.splitting import exact_branch, lone_branch, trace
+from kato_form.analysis.values import Value, needed_parameters, planck, prepared, without_time
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.input.declarations import as_named
 from kato_form.modes.space import Space, State
-from kato_form.operators import Scalar
+from kato_form.operators import I, Scalar
 from kato_form.results.editing import substituted
 from kato_form.results.result import Result
+from kato_form.scalars.evaluation import call
 from kato_form.systems.partition import spelled
+from kato_form.systems.state_search import EndlessBlockError
 from kato_form.systems.system import System
 
 _SAMPLES_TRIED = 100
@@ -37,7 +40,8 @@ def level_series(
     hbar: Value = 1,
     parameters: Mapping[str, Value] | None = None,
 ) -> list[Scalar]:
-    """The exact series of one level's energy.
+    """The exact series of one level's energy; under a drive, of its quasi-energy in the result's
+    `frame`.
 
     Args:
         result: From `block_diagonalize` or `load`.
@@ -57,9 +61,40 @@ def level_series(
     result = prepared(result, parameters, numeric=False)
     value = planck(result, hbar, symbolic=True)
     blocks = Blocks(result, value)
+    blocks.frame.refuse_time()
     numbers, index = parse_label(level, as_named(blocks.system))
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
+    try:
+        return _coupled_series(result, blocks, value, numbers, index)
+    except EndlessBlockError as error:
+        if index is None and (lone := _lone_series(blocks, numbers)):
+            return lone
+        raise InputError(
+            f"{error}. A level then has a series only if it starts from one basis state, and is "
+            "named by its quanta. `kato-form levels` finds any level numerically"
+        ) from None
+
+
+def _lone_series(blocks: Blocks, state: State) -> list[Scalar] | None:
+    """Of a state in an endless block, if the first order that moves its neighbours against it
+    couples none of them."""
+    near, newest = {state: None}, [state]
+    for _ in range(blocks.order // 2 + 1):
+        newest = [y for x in newest for y in blocks.images(blocks.checked(x)) if y not in near]
+        newest = list(dict.fromkeys(newest))
+        near.update(dict.fromkeys(newest))
+    series = blocks.matrices([blocks.checked(x) for x in near])
+    means = [trace(matrix) / len(near) for matrix in series]
+    first = next(k for k, matrix in enumerate(series) if matrix != means[k])
+    if any(row != column for row, column in series[first].terms):
+        return None
+    return (rest := lone_branch(series[first:], 0)) and [*means[:first], *rest]
+
+
+def _coupled_series(
+    result: Result, blocks: Blocks, value: Scalar, numbers: State, index: int | None
+) -> list[Scalar]:
     if index is None and not blocks.has_constant_gaps:
         states = blocks.sector_of(numbers)
         if pole := blocks.pole_in([numbers, *states]):
@@ -93,7 +128,7 @@ def level_series(
             f"the series holds for any values, but which level of its block it is may depend on "
             f"them. This is {indexed(block, index)} at {setting}",
             KatoFormWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     if len(found) <= result.order:
         following = branch.coefficients[len(found)].str(15, radius=False)
@@ -102,19 +137,22 @@ def level_series(
             f"about {following}, that kato-form cannot write with square roots. The exact series "
             "stops before it; `kato-form levels` sums all orders numerically",
             KatoFormWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return found
 
 
 def default_level(result: Result) -> str:
     """The state with no quanta; or, of a subspace without it, the lowest level at a small α."""
-    system = result.system or System("", result.hamiltonian)
+    system = Frame(result).system
     if not any(state := _first_state(system)):
         return spelled(state)
     spectrum = Spectrum(_sampled(result)[0], Scalar(1))
     blocks = dict.fromkeys(map(spectrum.blocks.partition.label, system.partition.origins()))
-    lowest = {block: ranked[0][1] for block in blocks if (ranked := spectrum.ranked(block))}
+    try:
+        lowest = {block: ranked[0][1] for block in blocks if (ranked := spectrum.ranked(block))}
+    except EndlessBlockError:
+        return spelled(state)
     order = cmp_to_key(compare)
     block = min(lowest, key=lambda block: order(lowest[block]), default=None)
     return spelled(state) if block is None else f"{spelled(block)}:0"
@@ -137,7 +175,8 @@ def matrix_element(
     """The exact series of ⟨bra|U†OU|ket⟩, between normalized basis states.
 
     That is O between the perturbed eigenstates, unless the effective Hamiltonian mixes one of
-    these states with others, which raises a KatoFormWarning.
+    these states with others, which raises a KatoFormWarning. Under a drive it is taken in the
+    result's `frame`, and holds the time as a parameter, to which `parameters` may give a value.
 
     Args:
         observable: The name of one of the run's `observables`, or "H" for H itself.
@@ -152,6 +191,7 @@ def matrix_element(
         >>> matrix_element(result, "x", 0, 0)  # the minimum moves to -alpha
         [0, -1]
     """
+    parameters, time = without_time(result, parameters)
     result = prepared(result, parameters, numeric=False)
     known = {"H": result.hamiltonian, **result.observables}
     if observable not in known:
@@ -168,8 +208,12 @@ def matrix_element(
         _warn_if_mixed(blocks, {left, right})
     ratio = Fraction(blocks.space.squared_norm(left), blocks.space.squared_norm(right))
     norm = Scalar(ratio) ** Fraction(1, 2)
-    images = Images(known[observable], value, blocks.system.subspace)
-    return [c * norm for c in images.between(left, right)]
+    parts = [
+        [c * wave for c in Images(part, value, blocks.system.subspace).between(left, right)]
+        for frequency, part in blocks.frame.harmonics(known[observable]).items()
+        for wave in [norm * (call("cos", frequency * time) + I * call("sin", frequency * time))]
+    ]
+    return [Scalar.sum(order) for order in zip(*parts, strict=True)]
 
 
 def _sampled(result: Result) -> tuple[Result, dict[str, Scalar]]:
@@ -190,6 +234,10 @@ def _basis_state(label: Label, space: Space) -> State:
 
 
 def _warn_if_mixed(hamiltonian: Blocks, states: set[State]) -> None:
+    if hamiltonian.frame.beats:
+        message = "the effective Hamiltonian depends on time, so basis states are no eigenstates"
+        warnings.warn(message, KatoFormWarning, stacklevel=3)
+        return
     for state in sorted(states):
         if others := sorted(hamiltonian.images(state).keys() - {state}):
             warnings.warn(

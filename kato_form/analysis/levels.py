@@ -12,6 +12,7 @@ from dataclasses import asdict
 from math import floor, log10
 
 from kato_form.analysis.blocks import ket
+from kato_form.analysis.frame import described, undriven
 from kato_form.analysis.sector import Hole
 from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
 from kato_form.analysis.values import Value, alpha_for, planck, prepared
@@ -22,6 +23,10 @@ from kato_form.results.result import Result
 METHODS = {"none": "plain sum", "pade": "Padé", "borel": "Borel-Padé"}
 MAX_COUNT = 5000
 _MOST_EXPLAINED = 6
+_LISTED = {
+    "highest": "The well is inverted, so they are listed from the top of the spectrum.",
+    "continued": "They continue the first states of H0, in that order.",
+}
 
 
 def levels(
@@ -44,7 +49,8 @@ def levels(
 
     Returns:
         A level for each state, by rising energy. One that cannot be trusted says why, and raises
-        a KatoFormWarning.
+        a KatoFormWarning. Under a drive they are quasi-energies: see `frame`, `modulo` and
+        `listed` of a `Level`.
 
     Example:
         >>> result = block_diagonalize("(p^2 + q^2)/2 + alpha*q^4", 16)
@@ -77,7 +83,7 @@ def levels(
     if value != 1 and (meaning := meaning_of_alpha(result.system)):
         scaled = "" if result.hamiltonian.shows_alpha else " Here alpha scales them."
         messages.insert(0, f"alpha is {alpha}, not 1. {meaning}{scaled}")
-    if not spectrum.is_bounded_below:
+    if not spectrum.is_bounded_below and not spectrum.is_truncated:
         messages.append(
             "a frequency is not positive, so no level is lowest: they are listed by their quanta, "
             "and heights are above the first"
@@ -113,18 +119,23 @@ def as_json(found: Sequence[Level], **settings: object) -> str:
 def as_csv(found: Sequence[Level]) -> str:
     columns = ["energy", "error", "label", "name", "weight", "order", "trusted", "warning"]
     columns += ["above_lowest", "above_lowest_error", "rough"]
+    columns += ["frame", "modulo"] * bool(found[0].frame)
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    writer.writerows(map(asdict, found))
+    writer.writerows(asdict(x) | {"modulo": " ".join(map(str, x.modulo))} for x in found)
     return text.getvalue()
 
 
 def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> str:
     unit = f" in {result.system.unit}" if result.system and result.system.unit else ""
     how = METHODS[resum] + (", stopped at the smallest term" if resum == "none" else "")
+    if basis := max(level.basis for level in found):
+        how = f"{METHODS['none']}, in a basis truncated to {basis} states"
     ground = found[0]
-    table = [["level", "energy", "error", "above lowest", "error", "order", ""]] + [
+    energy = "quasi-energy" if ground.frame else "energy"
+    height = "above lowest" if ground.listed == "lowest" else "minus first"
+    table = [["level", energy, "error", height, "error", "order", ""]] + [
         [
             level.label,
             _rounded(level.energy, level.error),
@@ -138,12 +149,21 @@ def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> s
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     at = f" at alpha = {alpha}" * (result.hamiltonian.shows_alpha or alpha != "1")
-    lines = [f"Levels{unit}{at}, from order {result.order}: {how}"]
-    if (space := (result.system or result).hamiltonian[0].space)[0].name:
+    title = "Quasi-energies" if ground.frame else "Levels"
+    lines = [f"{title}{unit}{at}, from order {result.order}: {how}"]
+    if ground.frame:
+        lines.append(f"They are {frame_of(ground)}.")
+    if ground.listed != "lowest":
+        lines.append(_LISTED[ground.listed])
+    if (space := undriven((result.system or result).hamiltonian[0].space))[0].name:
         lines.append(f"States are |{','.join(space.names)}>.")
     lines += [*filter(None, [meaning_of_alpha(result.system)]), ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     return "\n".join(lines) + "\n"
+
+
+def frame_of(level: Level) -> str:
+    return described(level.frame, [f"{x:.12g}" for x in level.modulo])
 
 
 def _rounded(value: float, error: float) -> str:

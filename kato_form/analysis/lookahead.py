@@ -4,26 +4,27 @@ Bloch's recursion gives a block's effective matrix B from the Hamiltonian acting
 
     B_n = Π Σ_k H_k Ω_{n−k}        (E_column − E_row) Ω_n = Σ_k H_k Ω_{n−k} − Σ_k Ω_{n−k} B_k
 
-B is not Hermitian, but it has the levels of every method.
+B is not Hermitian, but it has the levels of every method. Under a drive the states are those
+of Floquet's space, and its levels are quasi-energies.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from math import ceil, gcd, inf, prod
 from typing import Any
 
 import numpy as np
 
-from kato_form.analysis.surroundings import surroundings
+from kato_form.analysis.blocks import Blocks
+from kato_form.analysis.surroundings import Node, Surroundings
 from kato_form.errors import InputError
 from kato_form.input.orders import entries, expanded_further
 from kato_form.modes.space import State
-from kato_form.operators import Series
+from kato_form.operators import Scalar, Series
 from kato_form.results.result import Result
-from kato_form.systems.partition import Partition
-from kato_form.systems.walks import Moves
 
 TOO_COSTLY = "the next orders would cost too much"
 # Counts of multiplications, each limit worth a second or two: to set up the matrices, and for
@@ -32,15 +33,39 @@ _MOST_SET_UP, _MOST_WORK = 6e7, 4e9
 _MOST_ORDERS = 200
 # Each state is found by a code that must fit a machine word.
 _MOST_CODES = 2**62
+_LARGEST = 1e150
 
 
 @dataclass(frozen=True)
 class LaterOrders:
-    """`matrices[k] / unit**k` is B_k on `states`: a block, and any states as high as its own."""
+    """`matrices[k] / unit**k` is B_k on `states`: a block, and any states as high as its own.
+
+    `terms[k] / unit**k` is H_k on all the states that the recursion had, if these come first.
+    """
 
     states: list[State]
     matrices: list[Any]
     unit: float
+    terms: Sequence[Any] = ()
+
+    def totals(self, alpha: float) -> list[Any]:
+        """B through each order."""
+        with np.errstate(all="ignore"):
+            return list(accumulate(map(clipped, self._at(alpha, self.matrices))))
+
+    def whole(self, alpha: float) -> Any:
+        return sum(self._at(alpha, self.terms))
+
+    def _at(self, alpha: float, series: Sequence[Any]) -> list[Any]:
+        with np.errstate(all="ignore"):
+            powers = np.float64(alpha / self.unit) ** np.arange(len(series))
+        return [x * p for x, p in zip(series, powers.clip(-_LARGEST, _LARGEST), strict=True)]
+
+
+def clipped(values: Any) -> Any:
+    """Terms too large for a float are far past the smallest, and need only stay large."""
+    real, imaginary = (x.clip(-_LARGEST, _LARGEST) for x in (values.real, values.imag))
+    return real + 1j * imaginary if imaginary.any() else real
 
 
 class Lookahead:
@@ -50,14 +75,15 @@ class Lookahead:
     `has_late_terms` tells whether some have not yet done so in the result.
     """
 
-    def __init__(self, result: Result, hbar: float) -> None:
-        self._system, self._order, self._hbar = result.system, result.order, hbar
+    def __init__(self, result: Result, blocks: Blocks, hbar: Scalar) -> None:
+        self._system, self._order, self._blocks = result.system, result.order, blocks
+        self._planck, self._hbar = hbar, float(hbar)
         self.caveat, self.width, self.has_late_terms, self.misses_terms = "", 0, False, False
-        self._quanta, self._work = -1, 0.0
+        self._quanta, self.work = -1, 0.0
         self._states: Any = None
         self._matrices: list[Any] = []
         self._unit = 1.0
-        self._moves: dict[int, Moves] = {}
+        self._graphs: dict[int, Surroundings] = {}
         if self._system is None:
             self.caveat = "the file does not record its input"
             return
@@ -68,12 +94,13 @@ class Lookahead:
             self._expand(self._series.order)
 
     def block(self, states: Sequence[State], *, may_end: bool) -> LaterOrders | None:
-        """None if it cannot be had. If the series `may_end`, rounding noise is told from terms."""
+        """Of a whole block, from matrices that all blocks share. None if it cannot be had.
+
+        If the series `may_end`, rounding noise is told from terms.
+        """
         if self._system is None:
             return None
-        if not self._system.partition.has_constant_gaps:
-            states = self._set_up_around(self._system.partition, states)
-        elif (quanta := max(map(self._system.space.excitation, states))) > self._quanta:
+        if (quanta := max(map(self._system.space.excitation, states))) > self._quanta:
             self._set_up(quanta + quanta // 3 + 1)
         if not self._matrices:
             return None
@@ -82,21 +109,48 @@ class Lookahead:
         tolerance = 1e-13 * abs(energies).max()
         home = np.isclose(energies[:, None], np.unique(energies[own]), 0, tolerance).any(axis=1)
         home = home.nonzero()[0]
-        orders = len(self._matrices)
-        work = len(home) * orders * sum(h.nnz + len(home) * len(energies) for h in self._matrices)
-        if self._work + work > _MOST_WORK:
+        found = self._recursion(self._matrices, home, may_end=may_end)
+        listed = [tuple(map(int, state)) for state in self._states[home]]
+        return LaterOrders(listed, found, self._unit) if found else None
+
+    def around(
+        self, sector: Sequence[State], spacing: float, *, may_end: bool
+    ) -> LaterOrders | None:
+        """The same for a part of a block, from the states that it reaches. It comes first among
+        the states. `spacing` is as `Blocks.spacing` gives it."""
+        if self._system is None:
             return None
-        self._work += work
+        nodes = list(map(Node, sector, self._blocks.frame.photons(sector, self._planck)))
+        unit = self._hbar ** float(self._system.hbar_power)
+        for ahead in (2 * self.width, self.width, self.width // 2):
+            order = self._order + ahead
+            if ahead > _MOST_ORDERS or order < self._last_entry:
+                continue
+            if self._series.order < order:
+                self._expand(order)
+            if order not in self._graphs:
+                self._graphs[order] = Surroundings(self._series.truncated(order), self._hbar, unit)
+            label = self._blocks.system.partition.label
+            home, whole = self._graphs[order].around(nodes, spacing * unit, label) or ([], [])
+            if home and self.work + _work(whole, len(home)) <= _MOST_WORK:
+                matrices, scale = _scaled(whole)
+                found = self._recursion(matrices, np.arange(len(home)), may_end=may_end)
+                return LaterOrders(home, found, scale, matrices) if found else None
+        self.misses_terms |= self._last_entry > self._order
+        return None
+
+    def _recursion(self, matrices: Sequence[Any], home: Any, *, may_end: bool) -> list[Any]:
+        """B_0, B_1, … for as long as they are finite; or none, if that is no gain."""
+        if self.work + (work := _work(matrices, len(home))) > _MOST_WORK:
+            return []
+        self.work += work
         with np.errstate(all="ignore"):
-            found = _bloch(self._matrices, home, 0)
-            disturbed = _bloch(self._matrices, home, 1e-14) if may_end else []
+            found = _bloch(matrices, home, 0)
+            disturbed = _bloch(matrices, home, 1e-14) if may_end else []
             for term, noisy in zip(found, disturbed, strict=False):
                 term[abs(term) < 10 * abs(term - noisy).max()] = 0
         finite = next((k for k, b in enumerate(found) if not np.isfinite(b).all()), len(found))
-        if finite <= self._order + 1:
-            return None
-        listed = [tuple(map(int, state)) for state in self._states[home]]
-        return LaterOrders(listed, found[:finite], self._unit)
+        return found[:finite] if finite > self._order + 1 else []
 
     def _measure(self, entering: dict[int, str]) -> None:
         present = [k for k, operator in enumerate(self._series) if k and operator]
@@ -129,43 +183,10 @@ class Lookahead:
             series = self._series.truncated(order)
             if self._cost(series) <= _MOST_SET_UP and order >= self._last_entry:
                 self._states = np.array(series[0].space.states_up_to(self._reach(series)))
-                self._scale([h.between(self._states, self._hbar) for h in series])
+                whole = [h.between(self._states, self._hbar) for h in series]
+                self._matrices, self._unit = _scaled(whole)
                 return
         self.misses_terms |= self._last_entry > self._order
-
-    def _set_up_around(self, partition: Partition, sector: Sequence[State]) -> list[State]:
-        """The matrices for the states that the sector reaches. Returns those to solve for."""
-        self._matrices, space = [], partition.space
-        for ahead in (2 * self.width, self.width, self.width // 2):
-            order = self._order + ahead
-            if ahead > _MOST_ORDERS or order < self._last_entry:
-                continue
-            if self._series.order < order:
-                self._expand(order)
-            series = self._series.truncated(order)
-            if order not in self._moves:
-                terms = [(k, h) for k, h in enumerate(series) if k and h]
-                is_same = all(k <= partition.hamiltonian.order for k, _ in terms)
-                self._moves[order] = partition.plain_moves if is_same else Moves(terms, ())
-            if not (found := surroundings(partition, self._moves[order], sector, order)):
-                continue
-            home, states = found
-            # A matrix is always taken whole.
-            states = space.states_up_to(0) if space[0].blocks_by == "rows" else states
-            self._states = np.array(states)
-            if prod(map(int, self._states.max(axis=0) + 1)) <= _MOST_CODES:
-                self._scale([h.between(self._states, self._hbar) for h in series])
-                return home
-        self.misses_terms |= self._last_entry > self._order
-        return []
-
-    def _scale(self, matrices: list[Any]) -> None:
-        """Take α in a unit in which the terms neither overflow nor underflow soon."""
-        spread = np.ptp(matrices[0].diagonal().real) or 1
-        rates = [(abs(h).max() / spread) ** (1 / k) for k, h in enumerate(matrices) if k]
-        self._unit = 1 / (max(rates) or 1)
-        with np.errstate(all="ignore"):
-            self._matrices = [h * np.float64(self._unit) ** k for k, h in enumerate(matrices)]
 
     def _reach(self, series: Series) -> int:
         """The most quanta in a state from which the recursion can still return in time."""
@@ -183,6 +204,19 @@ class Lookahead:
             return inf
         count = space.count_up_to(reach)
         return sum(operator.work_between(count) for operator in series)
+
+
+def _scaled(matrices: list[Any]) -> tuple[list[Any], float]:
+    """Take α in a unit in which the terms neither overflow nor underflow soon."""
+    spread = np.ptp(matrices[0].diagonal().real) or 1
+    rates = [(abs(h).max() / spread) ** (1 / k) for k, h in enumerate(matrices) if k]
+    unit = 1 / (max(rates) or 1)
+    with np.errstate(all="ignore"):
+        return [h * np.float64(unit) ** k for k, h in enumerate(matrices)], unit
+
+
+def _work(matrices: Sequence[Any], home: int) -> float:
+    return float(home * len(matrices) * sum(h.nnz + home * h.shape[0] for h in matrices))
 
 
 def _bloch(hamiltonian: Sequence[Any], home: Any, noise: float) -> list[Any]:

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from kato_form.analysis.branches import compare
-from kato_form.analysis.levels import METHODS, check_choices
+from kato_form.analysis.levels import METHODS, check_choices, frame_of
 from kato_form.analysis.spectrum import Level, Spectrum
 from kato_form.analysis.values import Value, planck, prepared, real_number
 from kato_form.errors import InputError
@@ -75,17 +75,24 @@ def plot(
     if not end:
         raise InputError("the plot goes from 0 to alpha, so alpha cannot be 0")
     lowest, _ = spectrum.lowest(Scalar(Fraction(end) / 1000), count, "none")
+    if spectrum.is_truncated:
+        if panel == "growth":
+            raise InputError("the levels of an infinite block have no series whose growth to draw")
+        # Which end of the spectrum they are taken from shows only where they are coupled.
+        panel, (lowest, _) = "levels", spectrum.lowest(Scalar(Fraction(end)), count, "none")
     curves = _multiplets(spectrum, lowest)
     figure = Figure(figsize=(12 if panel == "both" else 7, 5), layout="constrained")
     name = f"{result.system.name}, " if result.system else ""
-    figure.suptitle(f"{name[:80]}order {result.order}", parse_math=False)
+    frame = f"\nQuasi-energies {frame_of(lowest[0])}" if lowest[0].frame else ""
+    figure.suptitle(f"{name[:80]}order {result.order}{frame[:120]}", parse_math=False)
     panels = list(figure.subplots(1, 2 if panel == "both" else 1, squeeze=False)[0])
     if panel != "growth":
         _draw_levels(panels[0], spectrum, curves, end, resum)
         unit = result.system.unit if result.system else ""
         shows_alpha = result.hamiltonian.shows_alpha
         panels[0].set_xlabel("α" if shows_alpha else "α, a factor on the small parameters")
-        panels[0].set_ylabel(f"energy ({unit})" if unit else "energy")
+        energy = "quasi-energy" if lowest[0].frame else "energy"
+        panels[0].set_ylabel(f"{energy} ({unit})" if unit else energy)
     if panel != "levels":
         _draw_growth(panels[-1], spectrum, curves)
     if path is not None:
@@ -98,16 +105,20 @@ def plot(
 def _reach(spectrum: Spectrum, count: int, resum: str) -> float:
     """The first round α at which half of the levels cannot be trusted, or else 1."""
     lowest, _ = spectrum.lowest(Scalar(0), count, "none")
-    for decade in range(-12, 3):
+    # A truncated basis costs more at each α, and may settle only once α is large enough.
+    was_trusted = not spectrum.is_truncated
+    for decade in range(-12 if was_trusted else -3, 3):
         for digits in (10, 15, 20, 25, 30, 40, 50, 70):
             alpha = digits * Fraction(10) ** (decade - 1)
             # The plain sum is cheap, and while it holds, so do the others.
-            if all(
+            is_lost = all(
                 2 * sum(level.trusted for level in spectrum.follow(lowest, Scalar(alpha), method))
                 <= len(lowest)
                 for method in dict.fromkeys(["none", resum])
-            ):
+            )
+            if is_lost and (was_trusted or alpha >= 1):
                 return float(alpha)
+            was_trusted |= not is_lost
     return 1.0
 
 
@@ -115,8 +126,11 @@ def _multiplets(spectrum: Spectrum, levels: list[Level]) -> list[Curve]:
     """Levels with the same series share a line."""
     groups: list[list[Level]] = []
     for level in levels:
-        branch = spectrum.branch(level)
-        twins = [group for group in groups if not compare(spectrum.branch(group[0]), branch)]
+        twins = [
+            group
+            for group in ([] if spectrum.is_truncated else groups)
+            if not compare(spectrum.branch(group[0]), spectrum.branch(level))
+        ]
         if twins:
             twins[0].append(level)
         else:
@@ -140,9 +154,15 @@ def _draw_levels(
     for start, label, colour in curves:
         path = paths[start.name]
         energies, errors = np.array([(level.energy, level.error) for level in path]).T
-        trusted = np.logical_and.accumulate([level.trusted for level in path])
-        last = max(int(trusted.sum()) - 1, 0)
-        axes.plot(alphas[: last + 1], energies[: last + 1], color=colour, label=label)
+        trusted = np.array([level.trusted for level in path])
+        first = int(trusted[1:].argmax()) + 1 if spectrum.is_truncated and not trusted[1] else 0
+        trusted[:first], trusted[first:] = False, np.logical_and.accumulate(trusted[first:])
+        last = first + max(int(trusted.sum()) - 1, 0)
+        held = slice(first, last + 1)
+        axes.plot(alphas[held], energies[held], color=colour, label=label)
+        if first:
+            any_lost = True
+            axes.plot(alphas[: first + 1], energies[: first + 1], ":", color=colour)
         low, high = (np.where(trusted, energies + sign * errors, nan) for sign in (-1, 1))
         axes.fill_between(alphas, low, high, color=colour, alpha=0.25, linewidth=0)
         if last < _POINTS - 1:
@@ -155,7 +175,24 @@ def _draw_levels(
     handles = axes.get_legend_handles_labels()[0][:18][::-1]
     if any_lost:
         handles.append(Line2D([], [], color="grey", linestyle=":", label="not trusted"))
-    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    title = _key(spectrum, curves)
+    axes.legend(
+        handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, title=title,
+        title_fontsize="small", alignment="left",
+    )  # fmt: skip
+
+
+def _key(spectrum: Spectrum, curves: list[Curve]) -> str:
+    """What the forms of label that occur stand for."""
+    space, labels = spectrum.blocks.space, " ".join(curve.label for curve in curves)
+    if space[0].blocks_by == "rows":
+        state = "|row>: mostly that row"
+    else:
+        names = space.names if space[0].name else [f"n{space.suffix(k)}" for k in range(len(space))]
+        shown = names if len(names) <= 4 else [*names[:2], "…"]
+        state = f"|{','.join(shown)}>: mostly the\n    state with these quanta"
+    mixed = "[block]:k: level k, from 0,\n    of the states that share\n    these conserved numbers"
+    return "\n".join([state] * ("|" in labels) + [mixed] * ("[" in labels))
 
 
 def _draw_growth(axes: Any, spectrum: Spectrum, curves: list[Curve]) -> None:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, cmp_to_key, partial
 from itertools import accumulate, combinations_with_replacement
-from math import gcd
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,9 @@ from flint import acb, acb_mat, arb, ctx
 
 from kato_form.analysis.blocks import Blocks
 from kato_form.analysis.branches import Ball, Branch, branches, cleaned, compare
-from kato_form.analysis.lookahead import LaterOrders
+from kato_form.analysis.lookahead import LaterOrders, clipped
 from kato_form.analysis.resummation import MIN_TERMS, Estimate, Resummation
-from kato_form.analysis.truncation import MARGIN, PartialSums, terminates
+from kato_form.analysis.truncation import MARGIN, PartialSums, stand_ins
 from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.scalars.evaluation import to_ball
@@ -26,16 +25,16 @@ from kato_form.scalars.evaluation import to_ball
 TOO_SHORT = f"resummation needs {MIN_TERMS} non-zero corrections, so this is the plain sum"
 # Past this order, approximants need more digits than the later orders have.
 _MOST_CHECKED_ORDERS = 16
-_LARGEST = 1e150
 # A level with this share of some states may be one of theirs.
-_LEAST_SHARE = 0.03
+LEAST_SHARE = 0.03
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The energy of a branch at one α. `order` is the last one that went into it."""
+    """An energy at one α. `order` is the last one that went into it. A level of an endless block
+    has no series, and so no `branch`."""
 
-    branch: Branch
+    branch: Branch | None
     energy: float
     error: float
     order: int
@@ -98,7 +97,7 @@ class Sector:
         plain = self._truncated(alpha, later, width)
         if method == "none":
             return plain
-        if not all(self._sums[solution.branch].is_possible for solution in plain):
+        if not all(own.is_possible for own in self._sums.values()):
             return [replace(solution, doubt=solution.doubt or TOO_SHORT) for solution in plain]
         # Branches of different hidden symmetry may have crossed, so each sum goes with the plain
         # one of the same rank, which has its state.
@@ -135,7 +134,7 @@ class Sector:
         """
         most = plain.sums.error_of(resummed.value)
         least = most if has_late_terms else most - 2 * MARGIN * plain.sums.spread
-        error = max(min(max(resummed.error, least), most), _rounding(abs(resummed.value)))
+        error = max(min(max(resummed.error, least), most), rounding(abs(resummed.value)))
         if error > MARGIN * plain.error + plain.sums.noise:
             return replace(plain, doubt=resummed.doubt)
         return replace(
@@ -153,11 +152,8 @@ class Sector:
             energies += self._later_energies(later, float(alpha))
             width = min(width, len(energies) - 1 - self._order)
         else:
-            # With nothing to look ahead to, the last terms stand in for the next.
-            width = max(2, gcd(*self.corrected))
-            if not terminates(self.corrected, self._order):
-                del energies[used[-1] + 1 :]
-        noise = _rounding(sum(float(np.linalg.norm(t)) for t in terms[: self.first_shift + 1]))
+            width, energies = stand_ins(energies, self.corrected)
+        noise = rounding(sum(float(np.linalg.norm(t)) for t in terms[: self.first_shift + 1]))
         sign = -1 if alpha < 0 else 1
         ranked = sorted(self.branches, key=cmp_to_key(partial(compare, sign=sign)))
         solutions = []
@@ -185,19 +181,14 @@ class Sector:
         The distance to the farthest becomes an imaginary part, which counts as an error.
         """
         rows = [later.states.index(state) for state in self.states]
-        with np.errstate(all="ignore"):
-            powers = (np.float64(alpha / later.unit) ** np.arange(len(later.matrices))).clip(
-                -_LARGEST, _LARGEST
-            )
-            terms = [_clipped(b * power) for b, power in zip(later.matrices, powers, strict=True)]
         found = []
-        for total in list(accumulate(terms))[self._order + 1 :]:
+        for total in later.totals(alpha)[self._order + 1 :]:
             values, vectors = np.linalg.eig(total)
             shares = (abs(vectors[rows]) ** 2).sum(axis=0)
             ranks = shares.argsort()
             own, others = np.sort(values[ranks[-len(rows) :]]), ranks[: -len(rows)]
             doubts = abs(own.imag)
-            for value in values[others[shares[others] > _LEAST_SHARE]]:
+            for value in values[others[shares[others] > LEAST_SHARE]]:
                 nearest = abs(own - value).argmin()
                 doubts[nearest] = max(doubts[nearest], abs(own[nearest] - value))
             found.append(own.real + 1j * doubts)
@@ -229,9 +220,9 @@ class Sector:
             errors[row, column] = errors[column, row] = errors[row, column] + entry.error
             worst = max(worst, entry, key=lambda estimate: estimate.error)
         energies, vectors = np.linalg.eigh(matrix, UPLO="U")
-        rounding = _rounding(float(np.linalg.norm(matrix)))
+        noise = rounding(float(np.linalg.norm(matrix)))
         return [
-            Estimate(float(energy), float(np.linalg.norm(errors @ abs(v))) + rounding, worst.doubt)
+            Estimate(float(energy), float(np.linalg.norm(errors @ abs(v))) + noise, worst.doubt)
             for energy, v in zip(energies, vectors.T, strict=True)
         ]
 
@@ -240,14 +231,9 @@ def _ball(value: Scalar) -> Ball:
     return acb(value.rational) if value.is_rational else to_ball(value, ctx.prec)
 
 
-def _rounding(size: float) -> float:
+def rounding(size: float) -> float:
     return 4 * sys.float_info.epsilon * size
 
 
 def _floats(matrix: Any) -> Any:
-    return _clipped(np.array([[complex(entry) for entry in row] for row in matrix.tolist()]))
-
-
-def _clipped(values: Any) -> Any:
-    """Terms too large for a float are far past the smallest, and need only stay large."""
-    return values.real.clip(-_LARGEST, _LARGEST) + 1j * values.imag.clip(-_LARGEST, _LARGEST)
+    return clipped(np.array([[complex(entry) for entry in row] for row in matrix.tolist()]))

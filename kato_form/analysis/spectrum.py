@@ -8,22 +8,26 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, cmp_to_key, partial
 from itertools import count as counter
+from itertools import islice
 from math import inf
 
 from flint import ctx
 
 from kato_form.analysis.blocks import Blocks, indexed, ket
 from kato_form.analysis.branches import Ball, Branch, compare
+from kato_form.analysis.endless import UNSUMMED, EndlessBlock, Listing
 from kato_form.analysis.lookahead import TOO_COSTLY, LaterOrders, Lookahead
 from kato_form.analysis.resummation import BOREL_POLE
-from kato_form.analysis.sector import TOO_SHORT, Hole, Sector
-from kato_form.analysis.starts import ladders_rise, least_shift, starts
+from kato_form.analysis.sector import TOO_SHORT, Hole, Sector, Solution
+from kato_form.analysis.starts import is_past_the_top, ladders_rise, least_shift, rising, starts
 from kato_form.analysis.truncation import PartialSums
 from kato_form.errors import InputError
 from kato_form.modes.space import State
 from kato_form.operators import Scalar
 from kato_form.results.result import Result
 from kato_form.scalars.evaluation import to_ball
+from kato_form.systems.state_search import EndlessBlockError
+from kato_form.systems.walks import by_key
 
 USELESS = "the terms grow from the start, so the plain sum is useless"
 UNCORRECTED = "the series has no order with a correction, so the error is only a guess"
@@ -37,6 +41,7 @@ UNSEARCHED = (
     "lower levels may be missing: the shifts could bring down states that lie high in H0, and "
     "those are too many to search"
 )
+_HARMLESS = ("", BOREL_POLE, TOO_SHORT, UNSUMMED)
 # A level is named after a basis state that holds this share of it.
 MOSTLY = 0.8
 _FURTHER = 4
@@ -53,6 +58,10 @@ class Level:
     `weight` is the share of `state`, its largest component. `order` is the last one used.
     `above_lowest` has an error of its own, as the errors of two levels often cancel. `rough`
     says why the errors were not computed from later orders, if they were not.
+
+    Under a drive, `energy` is a quasi-energy in the `frame`, and is defined `modulo` each of these
+    energies. The levels `listed` are the "lowest", the "highest", or those that have "continued"
+    the lowest states of H0. If an infinite block was truncated, `basis` counts the states kept.
     """
 
     energy: float
@@ -67,6 +76,10 @@ class Level:
     above_lowest: float = 0.0
     above_lowest_error: float = 0.0
     rough: str = ""
+    frame: str = ""
+    modulo: tuple[float, ...] = ()
+    listed: Listing = "lowest"
+    basis: int = 0
 
 
 class Spectrum:
@@ -74,12 +87,19 @@ class Spectrum:
 
     def __init__(self, result: Result, hbar: Scalar) -> None:
         self.blocks = Blocks(result, hbar)
+        frame = self.blocks.frame
+        frame.refuse_time()
+        self._frame = frame.name if frame.drives else ""
+        self._modulo = tuple(abs(float(x)) for x in frame.periods(hbar))
         self.bits = 384 + 12 * result.order
         self._sectors: dict[State, list[Sector]] = {}
         self._holes: dict[State, Hole] = {}
         self._ranked: dict[State, list[tuple[Sector, Branch]]] = {}
         self._named: dict[str, tuple[Sector, Branch]] = {}
-        self._later: dict[State | Sector, LaterOrders | None] = {}
+        self._later: dict[object, LaterOrders | None] = {}
+        self._endless: dict[tuple[State, ...], EndlessBlock] = {}
+        # Whether a block turned out to have no end, so that levels have no series of their own.
+        self.is_truncated = False
         self._sums: dict[str, PartialSums] = {}
         self._result, self._hbar = result, hbar
         # Why the last search may have missed levels.
@@ -87,17 +107,17 @@ class Spectrum:
         # What it left out among those that it listed.
         self.passed: list[Hole] = []
         # Each order adds quanta to the states that it reaches, and each two of those a factorial.
-        degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(result.hamiltonian) if k)
+        degrees = (Fraction(h.degree - 2, 2 * k) for k, h in enumerate(frame.hamiltonian) if k)
         self.growth = max([Fraction(0), *degrees])
         self._input = self.blocks.system.partition
         self._ladders = self._input.free
-        self._unit = float(hbar**self.blocks.system.hbar_power)
+        self._unit = float(hbar**frame.declared.hbar_power)
         # Otherwise nothing is lowest, and levels are listed by their quanta.
         self.is_bounded_below = ladders_rise(self._input)
 
     @cached_property
     def _lookahead(self) -> Lookahead:
-        return Lookahead(self._result, float(self._hbar))
+        return Lookahead(self._result, self.blocks, self._hbar)
 
     def sectors(self, block: State) -> list[Sector]:
         """Those that have levels."""
@@ -132,11 +152,21 @@ class Spectrum:
         return self._ranked[block]
 
     def lowest(self, alpha: Scalar, count: int, method: str) -> tuple[list[Level], list[Level]]:
-        """Up to `count` levels by rising energy, and the spurious ones that were passed over."""
+        """Up to `count` levels, and the spurious ones that were passed over."""
+        found: list[Level] = []
+        spurious: list[Level] = []
         with ctx.workprec(self.bits):
             ball = to_ball(alpha, self.bits).real
-            search = self._climb if self.is_bounded_below else self._by_quanta
-            found, spurious = search(ball, count, method)
+            try:
+                if self.is_truncated:
+                    found = self._truncated(ball, count, method)
+                elif self.is_bounded_below and not self.blocks.frame.turning:
+                    found, spurious = self._climb(ball, count, method)
+                else:
+                    found = self._continued(ball, count, method)
+            except EndlessBlockError:
+                self.is_truncated = True
+                found = self._truncated(ball, count, method)
         if not found:
             raise InputError(f"no level was found that has a value: {self.passed[0].reason}")
         ground = found[0]
@@ -156,6 +186,9 @@ class Spectrum:
 
     def follow(self, levels: Sequence[Level], alpha: Scalar, method: str) -> list[Level]:
         """These same levels at another α, whether or not they are still the lowest."""
+        if self.is_truncated:
+            moved, _ = self.lowest(alpha, len(levels), method)
+            return [replace(new, name=old.name) for new, old in zip(moved, levels, strict=False)]
         names = {level.name for level in levels}
         with ctx.workprec(self.bits):
             ball = to_ball(alpha, self.bits).real
@@ -183,7 +216,7 @@ class Spectrum:
 
         def visit(sector: Sector | Hole, floor: float, *, falls: bool = False) -> None:
             if isinstance(sector, Hole):
-                if not all(self._is_past_h0_top(state) for state in sector.states):
+                if not all(is_past_the_top(self._input, state) for state in sector.states):
                     heapq.heappush(waiting, (sector.height, next(ticket), None, sector))
                     if falls or sector.height < floor:
                         falling.append((sector, sector.height))
@@ -284,7 +317,7 @@ class Spectrum:
     def _least_energy(self, first: State, alpha: Ball) -> float:
         """A bound below the levels of the `first` state in H0. Others add their heights."""
         try:
-            shift = least_shift(self._result.hamiltonian, float(alpha), float(self._hbar))
+            shift = least_shift(self.blocks.hamiltonian, float(alpha), float(self._hbar))
         except OverflowError:
             return -inf
         return self._unperturbed(first) + shift
@@ -297,35 +330,69 @@ class Spectrum:
         except InputError:
             return inf
 
-    def _by_quanta(self, alpha: Ball, count: int, method: str) -> tuple[list[Level], list[Level]]:
-        system = self.blocks.system
-        space, inside = system.space, system.effective_space
-        quanta = next(n for n in counter() if inside.count_up_to(n) >= count)
+    def _continued(self, alpha: Ball, count: int, method: str) -> list[Level]:
+        """Those that continue the first states of H0. A sector's levels are dealt out to its
+        states in the order of their largest components."""
         found: list[Level] = []
+        undealt: dict[Sector, list[Level]] = {}
         self.passed = []
-        while len(found) < count and len(self.passed) <= _MOST_HOLES:
-            states = inside.states_up_to(quanta)
-            if system.subspace:
-                states = list(map(system.subspace.original, states))
-            sectors = dict.fromkeys(map(self._sector_of, states))
-            self.passed = [x for x in sectors if isinstance(x, Hole)]
-            solved = (self._solve(x, alpha, method) for x in sectors if isinstance(x, Sector))
-            found = [level for levels in solved for level in levels]
-            quanta += 1
-        ranked = sorted(found, key=lambda x: (space.excitation(x.state), x.state[::-1], x.energy))
-        return ranked[:count], []
+        for state in rising(self._input, count + _MOST_HOLES):
+            if isinstance(sector := self._sector_of(state), Hole):
+                self.passed += [sector] * (sector not in self.passed)
+            else:
+                if sector not in undealt:
+                    undealt[sector] = sorted(self._solve(sector, alpha, method), key=self._origin)
+                found.append(replace(undealt[sector].pop(0), listed="continued"))
+            if len(found) == count or len(self.passed) > _MOST_HOLES:
+                break
+        return found
 
-    def _is_past_h0_top(self, state: State) -> bool:
-        """Whether H0 itself falls along one of its ladders for good, by a negative Kerr term."""
-        for k in () if self.blocks.has_constant_gaps else self._ladders:
-            if held := state[k]:
-                quanta = held - 1, held + 1, 1000 * held
-                low, high, far = (
-                    self._input.height((*state[:k], n, *state[k + 1 :])) for n in quanta
-                )
-                if far < high < low:
-                    return True
-        return False
+    def _origin(self, level: Level) -> tuple[float, int, float]:
+        height = self._input.height(level.state) * self.is_bounded_below
+        return height, self.blocks.space.excitation(level.state), level.energy
+
+    def _truncated(self, alpha: Ball, count: int, method: str) -> list[Level]:
+        """Each block gives as many levels as it has among the first states of H0. Where energies
+        count, those states are more, and the levels are then compared."""
+        blocks, by_energy = self.blocks, not self.blocks.frame.turning
+        first = list(islice(rising(self._input, 2 * count + _FURTHER), 2 * count + _FURTHER))
+        first = first if by_energy else first[:count]
+        self.passed = [Hole([x], self._unperturbed(x), blocks.pole(x)) for x in first[:count]]
+        self.passed = [hole for hole in self.passed if hole.reason]
+        seeds = [state for state in first if not blocks.pole(state)]
+        undealt: dict[State, list[Level]] = {}
+        for own in map(tuple, by_key(seeds, blocks.conserved)):
+            if own not in self._endless:
+                self._endless[own] = EndlessBlock(blocks, own)
+            levels = self._settled(own, alpha, min(len(own), count), method)
+            undealt[blocks.conserved(own[0])] = levels
+        found = [x.pop(0) for state in seeds if (x := undealt[blocks.conserved(state)])]
+        listings = {level.listed for level in found}
+        is_one_end = len(listings) == 1 and (by_energy or len(undealt) == 1)
+        if (listed := listings.pop() if is_one_end else "continued") != "continued":
+            found.sort(key=lambda level: level.energy, reverse=listed == "highest")
+        return [replace(level, listed=listed) for level in found[:count]]
+
+    def _settled(
+        self, seeds: tuple[State, ...], alpha: Ball, count: int, method: str
+    ) -> list[Level]:
+        block, ahead = self._endless[seeds], self._lookahead
+        choice, levels = block.chosen(float(alpha), count), {}
+        for ranks in by_key(range(len(choice.levels)), lambda k: choice.levels[k].sector):
+            own = [choice.levels[k] for k in ranks]
+            if (states := block.states_of(own[0])) not in self._later:
+                ahead.work, spacing = 0, self.blocks.spacing(states[:1])
+                self._later[states] = ahead.around(states, spacing, may_end=False)
+            later = self._later[states]
+            solutions = block.solved(own, float(alpha), later, ahead.width)
+            for rank, solution in zip(ranks, solutions, strict=True):
+                name = indexed(self.blocks.conserved(seeds[0]), rank)
+                name = ket(solution.state) if len(states) == 1 else name
+                solution = replace(solution, doubt=solution.doubt or UNSUMMED * (method != "none"))
+                spacing = self.blocks.spacing([solution.state])
+                level = self._judged(solution, name, alpha, later, spacing, solution.order)
+                levels[rank] = replace(level, listed=choice.listed, basis=len(own[0].sector))
+        return [levels[rank] for rank in sorted(levels)]
 
     def _is_past_the_top(self, plain: Level, floor: float, alpha: Ball) -> bool:
         """Whether its plain sum falls for certain along one of its ladders, never to rise again."""
@@ -337,7 +404,7 @@ class Spectrum:
             terms = self.blocks.images(state).get(state, [])[: plain.order + 1]
             return sum(to_ball(c, 64).real * alpha**k for k, c in enumerate(terms) if c)
 
-        if floor > -inf and self._is_past_h0_top(plain.state):
+        if floor > -inf and is_past_the_top(self._input, plain.state):
             return True
         for mode in self._ladders if plain.trusted else ():
             held = plain.state[mode]
@@ -372,52 +439,73 @@ class Spectrum:
 
     def _later_orders(self, sector: Sector, block: State) -> LaterOrders | None:
         """Of the whole block; or of the sector, where a block may hold many energies and poles."""
-        is_whole = self.blocks.has_constant_gaps
+        is_whole, ahead = self.blocks.has_uniform_blocks, self._lookahead
         if (key := block if is_whole else sector) not in self._later:
             sectors = self.sectors(block) if is_whole else [sector]
             last = max((k for each in sectors for k in each.corrected), default=0)
-            states = self.blocks.partition.members(block) if is_whole else sector.states
-            self._later[key] = self._lookahead.block(states, may_end=last <= self.blocks.order - 2)
+            may_end = last <= self.blocks.order - 2
+            self._later[key] = (
+                ahead.block(self.blocks.partition.members(block), may_end=may_end)
+                if is_whole
+                else ahead.around(
+                    sector.states, self.blocks.spacing(sector.states), may_end=may_end
+                )
+            )
         return self._later[key]
 
     def _solve(self, sector: Sector, alpha: Ball, method: str) -> list[Level]:
         block, ahead = self.blocks.partition.label(sector.states[0]), self._lookahead
-        later = self._later_orders(sector, block)
-        rough = ahead.caveat or ("" if later else TOO_COSTLY)
+        later, spacing = self._later_orders(sector, block), self.blocks.spacing(sector.states)
         places = {branch: place for place, (_, branch) in enumerate(self.ranked(block))}
-        spacing = self.blocks.spacing(sector.states) * self._unit
         levels = []
         for solution in sector.solve(alpha, method, later, ahead.width, ahead.has_late_terms):
-            error, doubt = solution.error, solution.doubt
-            if alpha.is_zero():
-                doubt = rough = ""
-            elif rough and not sector.corrected and not (later and error > solution.sums.noise):
-                scale = max(abs(solution.energy), spacing if spacing < inf else 1)
-                error += min(scale * abs(float(alpha ** (self.blocks.order + 1))), 1e300)
-                doubt = UNCORRECTED
-            elif rough and ahead.misses_terms:
-                doubt = UNREAD
-            elif doubt in ("", BOREL_POLE, TOO_SHORT) and not error < spacing / 10:
-                grows = solution.sums.is_divergent and solution.order == sector.first_shift
-                doubt = USELESS if grows and method == "none" else TOO_WIDE
+            assert solution.branch is not None
             alone = len(sector.states) == 1
             name = ket(solution.state) if alone else indexed(block, places[solution.branch])
-            self._named[name], self._sums[name] = (sector, solution.branch), solution.sums
-            levels.append(
-                Level(
-                    energy=solution.energy,
-                    error=error,
-                    label=ket(solution.state) if solution.weight >= MOSTLY else name,
-                    name=name,
-                    state=solution.state,
-                    weight=solution.weight,
-                    order=solution.order,
-                    trusted=doubt in ("", BOREL_POLE, TOO_SHORT),
-                    warning=doubt,
-                    rough=rough,
-                )
-            )
+            self._named[name] = sector, solution.branch
+            level = self._judged(solution, name, alpha, later, spacing, len(sector.corrected))
+            grows = solution.sums.is_divergent and solution.order == sector.first_shift
+            is_useless = level.warning == TOO_WIDE and grows and method == "none"
+            levels.append(replace(level, warning=USELESS) if is_useless else level)
         return levels
+
+    def _judged(
+        self,
+        solution: Solution,
+        name: str,
+        alpha: Ball,
+        later: LaterOrders | None,
+        spacing: float,
+        corrections: int,
+    ) -> Level:
+        ahead, error, doubt = self._lookahead, solution.error, solution.doubt
+        rough = ahead.caveat or ("" if later else TOO_COSTLY)
+        spacing *= self._unit
+        if alpha.is_zero():
+            doubt = rough = ""
+        elif rough and not corrections and not (later and error > solution.sums.noise):
+            scale = max(abs(solution.energy), spacing if spacing < inf else 1)
+            error += min(scale * abs(float(alpha ** (self.blocks.order + 1))), 1e300)
+            doubt = UNCORRECTED
+        elif rough and ahead.misses_terms:
+            doubt = UNREAD
+        elif doubt in _HARMLESS and not error < spacing / 10:
+            doubt = TOO_WIDE
+        self._sums[name] = solution.sums
+        return Level(
+            energy=solution.energy,
+            error=error,
+            label=ket(solution.state) if solution.weight >= MOSTLY else name,
+            name=name,
+            state=solution.state,
+            weight=solution.weight,
+            order=solution.order,
+            trusted=doubt in _HARMLESS,
+            warning=doubt,
+            rough=rough,
+            frame=self._frame,
+            modulo=self._modulo,
+        )
 
 
 def _in_order(levels: list[Level], height: Callable[[Level], float]) -> list[Level]:

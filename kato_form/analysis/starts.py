@@ -61,6 +61,38 @@ def ladders_rise(partition: Partition) -> bool:
     )
 
 
+def rising(partition: Partition, needed: int) -> Iterator[State]:
+    """The states by their energies in H0, or by their quanta if none is lowest. A ladder is left
+    where it falls for good. The order holds for at least the `needed` first ones."""
+    height, is_bounded = partition.height, ladders_rise(partition)
+
+    def place(state: State) -> tuple[float, int, State]:
+        energy = float(f"{height(state):.13g}") if is_bounded else 0
+        return energy, partition.space.excitation(state), state[::-1]
+
+    most = max(needed, _FEW, *(mode.size or 0 for mode in partition.space))
+    seen = {state for _, state in islice(starts(partition), most)}
+    waiting = sorted(map(place, seen))
+    while waiting:
+        yield (state := heapq.heappop(waiting)[-1][::-1])
+        for k in partition.free:
+            above = _changed(state, k, state[k] + 1)
+            if above not in seen and not (is_bounded and is_past_the_top(partition, above)):
+                seen.add(above)
+                heapq.heappush(waiting, place(above))
+
+
+def is_past_the_top(partition: Partition, state: State) -> bool:
+    """Whether H0 itself falls along one of its ladders for good, by a negative Kerr term."""
+    for k in () if partition.has_constant_gaps else partition.free:
+        if held := state[k]:
+            quanta = held - 1, held + 1, 1000 * held
+            low, high, far = (partition.height(_changed(state, k, n)) for n in quanta)
+            if far < high < low:
+                return True
+    return False
+
+
 def least_shift(series: Series, alpha: float, hbar: float) -> float:
     """A lower bound on the shift of any level, by the norms of the terms past H0.
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from math import gcd
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,13 @@ def terminates(orders: Sequence[int], known: int) -> bool:
     for that to be an accident."""
     steps = [b - a for a, b in pairwise([0, *orders])]
     return known - max(orders, default=0) >= max(3, 2 * max(steps, default=0))
+
+
+def stand_ins(sums: list[Any], orders: Sequence[int]) -> tuple[int, list[Any]]:
+    """With nothing to look ahead to, the last terms stand in for the next. Returns the width of a
+    stretch, and the partial sums that count. `orders` are those of the non-zero terms."""
+    has_ended = terminates(orders, len(sums) - 1)
+    return max(2, gcd(*orders)), sums if has_ended else sums[: max(orders, default=0) + 1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,11 +65,26 @@ def prepared(result: Result, parameters: Mapping[str, Value] | None, *, numeric:
     return result
 
 
+def without_time(
+    result: Result, parameters: Mapping[str, Value] | None
+) -> tuple[dict[str, Value], Scalar]:
+    """The other parameters, and the time: its value, or else its symbol."""
+    others = dict(parameters or {})
+    for drive in result.hamiltonian[0].space.drives.values():
+        if (name := drive.time) in others:
+            return others, real_number(others.pop(name), name)
+        return others, Scalar.parameter(name)
+    return others, Scalar(0)
+
+
 def needed_parameters(result: Result) -> list[str]:
-    """Those of the input count too where gaps depend on the state, as they place the poles."""
+    """Those of the input count too where gaps depend on the state, as they place the poles, and
+    under a drive, whose frequency and phase the later orders need."""
     names = result.hamiltonian.parameters
-    if result.system and not result.system.partition.has_constant_gaps:
-        names |= result.system.hamiltonian.parameters
+    if (system := result.system) and (
+        system.space.drives or not system.partition.has_constant_gaps
+    ):
+        names |= system.hamiltonian.parameters
     return sorted(names)
 
 

@@ -53,7 +53,8 @@ def command(
     """List the lowest energy levels of a saved result, with error estimates.
 
     A level is labelled |n1,n2,...> if it is mostly that state, and otherwise [block]:index.
-    A warning names each level whose estimate cannot be trusted.
+    A warning names each level whose estimate cannot be trusted. Under a drive, the levels
+    are quasi-energies in the frame of the result.
 
     \b
     kato-form levels henon.json --alpha '1/sqrt(80)'

@@ -57,6 +57,8 @@ def command(
 ) -> None:
     """Print the exact series in alpha of one level, or of a matrix element.
 
+    Under a drive, a level is a quasi-energy, and an element holds the time.
+
     \b
     kato-form series henon.json --level 3:2
     kato-form series transmon.json --level 1 --minus 0
@@ -64,19 +66,23 @@ def command(
     kato-form series transmon.json --element charge 0 1
     """
     from kato_form.analysis.exact import default_level, level_series, matrix_element
-    from kato_form.analysis.values import prepared
+    from kato_form.analysis.frame import Frame, described
+    from kato_form.analysis.values import planck, prepared, without_time
     from kato_form.input.reading import meaning_of_alpha
     from kato_form.printing.coefficients import written
     from kato_form.results.storage import load
 
     if element and (level or minus or plus):
         raise click.UsageError("--element does not go with --level or --minus or --plus")
-    result = prepared(load(path), assignments(values), numeric=False)
+    result, given = load(path), assignments(values)
+    others = without_time(result, given)[0] if element else given
+    result = prepared(result, others, numeric=False)
     if meaning := meaning_of_alpha(result.system):
         click.echo(f"Note: {meaning}", err=True)
     if element:
         name = "<{1}|{0}|{2}>".format(*element)
-        series = matrix_element(result, *element, hbar=hbar)
+        time = {key: value for key, value in given.items() if key not in others}
+        series = matrix_element(result, *element, hbar=hbar, parameters=time)
     else:
         level = level or default_level(result)
         name = f"E({level})"
@@ -85,4 +91,8 @@ def command(
             name += f" {sign} E({label})"
             pairs = zip(series, level_series(result, label, hbar=hbar), strict=False)
             series = [a + b if sign == "+" else a - b for a, b in pairs]
+    if (frame := Frame(result)).drives:
+        periods = [] if element else frame.periods(planck(result, hbar, symbolic=True))
+        what = "The element is" if element else "E is a quasi-energy"
+        click.echo(f"Note: {what} {described(frame.name, periods)}.", err=True)
     click.echo(written(name, series, form, shows_alpha=result.hamiltonian.shows_alpha), nl=False)

@@ -11,13 +11,13 @@ from functools import cached_property
 from itertools import combinations
 from operator import add
 
-from kato_form.errors import InputError
 from kato_form.modes.space import State, Term
 from kato_form.operators import Scalar, Series
 from kato_form.scalars.lattice import Vector
 from kato_form.systems.partition import Partition
 from kato_form.systems.row_partition import RowPartition
 from kato_form.systems.shift_partition import MAX_BLOCK, ShiftPartition
+from kato_form.systems.state_search import EndlessBlockError
 
 
 @dataclass
@@ -85,11 +85,9 @@ class _Polyads(ShiftPartition):
                     found.add(new)
                     waiting.append(new)
             if len(found) > MAX_BLOCK:
-                raise InputError(
+                raise EndlessBlockError(
                     f"the kept couplings, one after another, join {self.named(start)} to over "
-                    f"{MAX_BLOCK} states, and perhaps to infinitely many. Ask for fewer levels, "
-                    "or run again and keep fewer couplings; or diagonalize "
-                    "result.hamiltonian.at(alpha).to_matrix(levels) in a truncated basis"
+                    f"{MAX_BLOCK} states, and perhaps to infinitely many"
                 )
         return found
 

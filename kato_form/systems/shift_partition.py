@@ -177,7 +177,7 @@ class ShiftPartition(Partition):
         return min((abs(float(gap)) for gap in gaps if gap), default=inf)
 
     def spacing(self, states: Sequence[State]) -> float:
-        return self._quantum
+        return self.least_gap(states) if self.space.drives else self._quantum
 
     def describe(self) -> tuple[str, str]:
         size = len(self.space) - len(self.space.drives)

@@ -12,6 +12,10 @@ from kato_form.modes.space import Space, State
 from kato_form.scalars.lattice import Vector, dot
 
 
+class EndlessBlockError(InputError):
+    """A block has too many states to list. Its levels need a truncated basis."""
+
+
 class StateSearch:
     """It tries the states of the finite modes, and fills the endless ladders with what is left."""
 
@@ -80,8 +84,7 @@ def _positive_combination(ladders: Sequence[Vector], count: int) -> list[int]:
         if found.success:
             weights = [Fraction(x).limit_denominator(10_000) for x in found.x]
             return [int(w * lcm(*(w.denominator for w in weights))) for w in weights]
-    raise InputError(
-        "the blocks of this result are infinite: its resonances, taken together, add quanta "
-        "without taking any away. Run again with fewer --resonance options, or diagonalize "
-        "result.hamiltonian.at(alpha).to_matrix(levels) in a truncated basis"
+    raise EndlessBlockError(
+        "the blocks of this result are infinite: its terms, taken together, add quanta without "
+        "taking any away"
     )

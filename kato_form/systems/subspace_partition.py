@@ -21,7 +21,6 @@ from kato_form.systems.energy_partition import refuse_hidden_relation
 from kato_form.systems.partition import Partition
 from kato_form.systems.rotation import Rates, rates_for
 from kato_form.systems.shift_partition import ShiftPartition
-from kato_form.systems.state_search import StateSearch
 from kato_form.systems.subspace import Subspace
 from kato_form.systems.walks import by_key
 
@@ -145,17 +144,4 @@ class _InsidePartition(SubspacePartition):
         return self.reduced.label(self.subspace.reduced(state))
 
     def members(self, label: Vector) -> list[State]:
-        self._refuse_infinite_blocks()
         return sorted(map(self.subspace.original, self.reduced.members(label)), reverse=True)
-
-    def _refuse_infinite_blocks(self) -> None:
-        try:
-            StateSearch(self.reduced.space, self.reduced.charges)
-        except InputError:
-            names = [self.space.names[k] for k in self.free]
-            raise InputError(
-                f"the blocks of this result are infinite: a subspace keeps every term inside it, "
-                f"and some add quanta to {' or '.join(names)} without end. For levels, run again "
-                "without --subspace, or with a limit on those quanta too; or diagonalize "
-                "result.hamiltonian.at(alpha).to_matrix(levels) in a truncated basis"
-            ) from None

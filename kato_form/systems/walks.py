@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import count
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from kato_form.modes.space import State, Term, TermIndex
 from kato_form.operators import AnyOperator, Scalar
@@ -19,6 +19,7 @@ from kato_form.scalars.lattice import rational_coordinates
 from kato_form.scalars.ratio import Polynomial, ring
 
 _MOST_SEARCHED = 20_000
+Item = TypeVar("Item")
 
 
 class Move(NamedTuple):
@@ -151,8 +152,8 @@ class Energies:
         )
 
 
-def by_key(states: Iterable[State], key: Callable[[State], Hashable]) -> list[list[State]]:
-    classes: dict[Hashable, list[State]] = {}
+def by_key(states: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
+    classes: dict[Hashable, list[Item]] = {}
     for state in states:
         classes.setdefault(key(state), []).append(state)
     return list(classes.values())
