@@ -43,10 +43,7 @@ def wick_ordered(
         for polynomial in polynomials
         for term in polynomial
     )
-    if sum(sizes) > MAX_WICK_TERMS:
-        raise InputError(
-            f"in ladder operators this has too many terms: the limit is {MAX_WICK_TERMS}"
-        )
+    check_term_count(sum(sizes))
 
     @lru_cache(None)
     def stretch(mode: int | None, excess: int) -> Scalar:
@@ -63,7 +60,7 @@ def wick_ordered(
                 if k in scales:
                     degree, half_hbar = degree + m + n, half_hbar + (m - n) * multiplier.has_hbar
                     value *= stretch(k, m - n)
-                    options = _one_mode(m, n, depth)
+                    options = one_mode(m, n, depth)
                 terms = [
                     ((*before, (k, element)) if element else before, weight * w)
                     for before, weight in terms
@@ -77,13 +74,20 @@ def wick_ordered(
     return operators
 
 
+def check_term_count(terms: int) -> None:
+    if terms > MAX_WICK_TERMS:
+        raise InputError(
+            f"in ladder operators this has too many terms: the limit is {MAX_WICK_TERMS}"
+        )
+
+
 def _size(degree: int, depth: int) -> int:
     pairs = min(degree // 2, depth)
     return (pairs + 1) * (degree + 1 - pairs)
 
 
 @lru_cache(maxsize=512)
-def _one_mode(m: int, n: int, depth: int) -> list[tuple[Element, Any]]:
+def one_mode(m: int, n: int, depth: int) -> list[tuple[Element, Any]]:
     """(a + a†)ᵐ (a − a†)ⁿ in Wick order."""
     plus, minus = fmpz_poly([1, 1]), fmpz_poly([1, -1])
     by_degree: dict[int, Any] = {}

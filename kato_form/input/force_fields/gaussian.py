@@ -17,9 +17,11 @@ _MOMENT = r"(-?\d*\.\d+D[-+]\d+)"
 _TOLERANCE = 1e-3
 
 
-def read_gaussian(path: Path, coriolis: bool) -> ForceField:
-    log = Log(path)
-    field = ForceField(log.frequencies(), log.constants(3), log.constants(4))
+def read_gaussian(text: str, path: Path, coriolis: bool) -> ForceField:
+    log = Log(text, path)
+    field = ForceField(log.frequencies(), log.constants(3) | log.constants(4))
+    field.labels = list(log.modes)
+    field.is_linear = log.find(r"^Rotor Type ?: Linear") is not None
     field.notes.append("Modes are numbered as in the log's anharmonic analysis.")
     if log.analyses > 1:
         field.warn(f"{path} holds {log.analyses} force fields: the last one is used.")

@@ -10,13 +10,12 @@ from kato_form.input.force_fields.field import (
     check_frequency,
     fortran_number,
 )
-from kato_form.input.limits import MAX_FORCE_FIELD_BYTES
-from kato_form.input.text_files import read_text
 from kato_form.operators import Scalar
 
 _TITLES = {2: "QUADRATIC", 3: "CUBIC", 4: "QUARTIC"}
 _TABLE = "FORCE CONSTANTS IN NORMAL MODES"
-_ANALYSIS = "Second-order Perturbative Anharmonic Analysis"
+FREQUENCIES = f"{_TITLES[2]} {_TABLE}".replace(" ", r"\s+")
+_ANALYSIS = r"Second-order\s+Perturbative\s+Anharmonic\s+Analysis"
 _LABEL = r"[0-9]{1,4}[a-e]?"
 _COUNT = re.compile(r"(\d+) \w+ derivatives larger|derivatives larger than \S+: ?(\d+)|^No .*deriv")
 
@@ -24,15 +23,9 @@ _COUNT = re.compile(r"(\d+) \w+ derivatives larger|derivatives larger than \S+: 
 class Log:
     """The last anharmonic analysis in a log. Columns are told apart by spaces, not by widths."""
 
-    def __init__(self, path: Path) -> None:
-        text = read_text(path, MAX_FORCE_FIELD_BYTES, strict=False)
-        starts = [m.start() for m in re.finditer(_spaced(f"{_TITLES[2]} {_TABLE}"), text)]
-        if not starts:
-            raise InputError(
-                f"{path} holds no force field: it has no table of {_TITLES[2]} {_TABLE}. Give "
-                "the log of a Gaussian run with Freq=Anharmonic, or the folder of a CFOUR run"
-            )
-        headings = [m.start() for m in re.finditer(_spaced(_ANALYSIS), text[: starts[-1]])]
+    def __init__(self, text: str, path: Path) -> None:
+        starts = [m.start() for m in re.finditer(FREQUENCIES, text)]
+        headings = [m.start() for m in re.finditer(_ANALYSIS, text[: starts[-1]])]
         start = max([0, *headings, *starts[-2:-1]])
         self.path, self.analyses = path, len(starts)
         self.offset = text.count("\n", 0, start) + 1
@@ -116,7 +109,3 @@ class Log:
                 break
         size = len(self.modes)
         return entries if len(entries) == size * (size - 1) // 2 else None
-
-
-def _spaced(phrase: str) -> str:
-    return phrase.replace(" ", r"\s+")

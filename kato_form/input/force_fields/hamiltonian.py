@@ -1,18 +1,15 @@
-"""H = Σ ω(p² + q²)/2 + α Σ φ qqq/6 + α² (Σ φ qqqq/24 + Σ B π²), in cm⁻¹ and with ħ = 1."""
+"""H = Σ ω(p² + q²)/2 + α Σ φ qqq/3! + α² (Σ φ qqqq/4! + Σ B π²) + …, in cm⁻¹ and with ħ = 1."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
-from math import factorial, isqrt, prod
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from math import isqrt
 
-from kato_form.input.force_fields.field import Axis, ForceField, Indices
-from kato_form.input.polynomials import Multiplier
-from kato_form.input.wick import multiplier_for, wick_ordered
+from kato_form.input.force_fields import ladders
+from kato_form.input.force_fields.field import Axis, Derivatives, ForceField, Indices
 from kato_form.modes.boson import Boson
 from kato_form.modes.mechanics import Mechanics
-from kato_form.modes.space import Space, Term
+from kato_form.modes.space import Space
 from kato_form.operators import Scalar, Series
-from kato_form.operators.operator import Coefficients, collected
 from kato_form.systems.system import System
 
 _DECIMALS = 8
@@ -21,70 +18,81 @@ _DECIMALS = 8
 def field_system(
     name: str, field: ForceField, order: int, mechanics: Mechanics, coriolis: bool
 ) -> System:
-    size = len(field.frequencies)
-    space = Space([Boson()] * size)
-    multiplier = multiplier_for(space, [False] * size, False, mechanics)
-    second = list(_potential(field.quartic))
-    notes = list(field.notes)
-    if not coriolis:
-        notes.append("The Coriolis term is left out, as asked.")
-    elif field.axes is None:
-        notes.append("The Coriolis term is left out: the input lacks its constants.")
-    else:
-        for axis in field.axes:
-            second += _coriolis(axis, field.frequencies, multiplier)
-        notes.append(
-            f"The Coriolis term is included, with zeta*sqrt(wj/wi) rounded to {_DECIMALS} "
-            "decimals. Watson's constant -(A + B + C)/4 is not: it shifts all levels alike."
-        )
-    notes.append("Energies are in cm-1, with hbar = 1. The molecule is at alpha = 1.")
-    if order > 2:
-        notes.append(
-            "Past order 2, the series is that of the force field cut at its quartic terms."
-        )
-    polynomials = [dict(_harmonic(field.frequencies)), dict(_potential(field.cubic))]
-    polynomials.append(collected(second))
-    operators = wick_ordered(polynomials, multiplier, space, dict.fromkeys(range(size), Scalar(1)))
+    space, depth = Space([Boson()] * len(field.frequencies)), mechanics.product_depth
+    # A gradient or a mixed second derivative takes the first order that has its parity.
+    sums = _by_order(field.constants, lambda rank: rank - 2 if rank > 2 else rank, depth)
+    ladders.add_oscillators(sums[0], field.frequencies, depth)
+    bends = (Axis(g, {(max(x), min(x)): Scalar(1)}) for x, g in field.l_squared.items())
+    axes = [*(field.axes or ()), *bends]
+    momenta = ((x.constant, dict(_momentum(x, field.frequencies))) for x in axes)
+    ladders.add_squared_momenta(sums[2], momenta, 10**_DECIMALS, depth)
+    operators = [ladders.as_operator(x, space, is_odd=k % 2 == 1) for k, x in enumerate(sums)]
+
+    def dipole(derivatives: Derivatives) -> Series:
+        """Its slopes are of order 0, so order 2 gives the intensities of VPT2."""
+        orders = enumerate(_by_order(derivatives, lambda rank: rank - 1, depth)[: order + 1])
+        terms = (ladders.as_operator(x, space, is_odd=k % 2 == 0) for k, x in orders)
+        return Series(terms).padded(order)
+
     return System(
         name,
         Series(operators).padded(order),
+        observables={f"mu_{axis}": dipole(x) for axis, x in field.dipole.items() if x},
         unit="cm-1",
-        notes=tuple(notes),
+        notes=(*field.notes, *_notes(field, order, len(operators) - 1, coriolis)),
         later_orders=tuple(operators[order + 1 :]),
-        source={"symbols": []},
+        source={"symbols": [], "molecule": _for_spectrum(field)},
     )
 
 
-def _harmonic(frequencies: Sequence[Scalar]) -> Iterator[tuple[Term, Scalar]]:
-    for mode, frequency in enumerate(frequencies):
-        yield Term(0, ((mode, (2, 0)),)), frequency / 2
-        yield Term(0, ((mode, (0, 2)),)), -frequency / 2
+def _by_order(
+    derivatives: Derivatives, order_of: Callable[[int], int], depth: int
+) -> list[ladders.Sum]:
+    groups: dict[int, Derivatives] = defaultdict(dict)
+    for indices, value in derivatives.items():
+        groups[order_of(len(indices))][indices] = value
+    sums: list[ladders.Sum] = [defaultdict(int) for _ in range(max([2, *groups]) + 1)]
+    for order, group in groups.items():
+        ladders.add_taylor_terms(sums[order], group, depth)
+    return sums
 
 
-def _potential(constants: Mapping[Indices, Scalar]) -> Iterator[tuple[Term, Scalar]]:
-    for indices, constant in constants.items():
-        powers = Counter(indices)
-        # The unrestricted sum holds a constant once for each distinct order of its indices.
-        share = Fraction(1, prod(map(factorial, powers.values())))
-        yield Term(0, tuple((k, (n, 0)) for k, n in powers.items())), constant * share
-
-
-def _coriolis(
-    axis: Axis, frequencies: Sequence[Scalar], multiplier: Multiplier
-) -> Iterator[tuple[Term, Scalar]]:
-    """B π², where π = Σ ζ_ij sqrt(ω_j/ω_i) q_i p_j, and p = −i ∂/∂q."""
-    momentum: Coefficients = {}
+def _momentum(axis: Axis, frequencies: Sequence[Scalar]) -> Iterator[tuple[Indices, int]]:
+    """Each ζ_ij sqrt(ω_j/ω_i), rounded: exact roots of measured numbers would only slow the run."""
     for (high, low), zeta in axis.zeta.items():
-        for i, j, signed in ((high, low, zeta), (low, high, -zeta)):
-            if weight := _rounded(signed, frequencies[j] / frequencies[i]):
-                momentum[multiplier.term(0, (i, (1, 0)), (j, (0, 1)))] = weight
-    if momentum:
-        for term, value in collected(multiplier.product(momentum, momentum)).items():
-            yield term, -value * axis.constant
+        for i, j, signed in ((high, low, zeta.rational), (low, high, -zeta.rational)):
+            square = signed**2 * frequencies[j].rational / frequencies[i].rational
+            if size := (isqrt(int((square * 4 * 100**_DECIMALS).floor())) + 1) // 2:
+                yield (i, j), -size if signed < 0 else size
 
 
-def _rounded(zeta: Scalar, ratio: Scalar) -> Scalar:
-    """zeta·sqrt(ratio), rounded: exact roots of measured numbers would only slow the run."""
-    doubled = isqrt(int((zeta * zeta * ratio).as_fraction() * 4 * 100**_DECIMALS))
-    size = Scalar(Fraction((doubled + 1) // 2, 10**_DECIMALS))
-    return -size if zeta.rational < 0 else size
+def _notes(field: ForceField, order: int, last: int, coriolis: bool) -> Iterator[str]:
+    if not coriolis:
+        yield "The Coriolis term is left out, as asked."
+    elif field.axes is None:
+        yield "The Coriolis term is left out: the input lacks its constants."
+    else:
+        yield (
+            f"The Coriolis term is included, with zeta*sqrt(wj/wi) rounded to {_DECIMALS} decimals."
+        )
+        if not field.is_linear:
+            yield "Watson's constant -(A + B + C)/4 is not: only `kato-form spectrum` adds it."
+    yield "Energies are in cm-1, with hbar = 1. The molecule is at alpha = 1."
+    if last > 2:
+        yield "A term of degree d carries alpha^(d - 2)."
+    if order > last:
+        terms = "quartic terms" if last == 2 else f"terms of degree {last + 2}"
+        yield f"Past order {last}, the series is that of the force field cut at its {terms}."
+    if any(field.dipole.values()):
+        yield "The observables mu are the dipole in e*a0, less its value at equilibrium."
+
+
+def _for_spectrum(field: ForceField) -> dict[str, object]:
+    """What analysis/molecule.py reads back."""
+    watson = None
+    if field.is_linear:
+        watson = 0.0
+    elif field.axes:
+        watson = -sum(float(axis.constant) for axis in field.axes) / 4
+    bends = list(map(list, field.bends))
+    return {"labels": field.labels, "bends": bends, "watson": watson, "warnings": field.cautions}
