@@ -7,6 +7,7 @@ from kato_form.errors import FormError, InputError, KatoFormError, KatoFormWarni
 from kato_form.version import __version__
 
 if TYPE_CHECKING:
+    from kato_form.analysis.bands import spectrum
     from kato_form.analysis.exact import level_series, matrix_element
     from kato_form.analysis.levels import levels
     from kato_form.analysis.plots import plot
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that the command line starts at once.
 _MODULES = {
+    "analysis.bands": ("spectrum",),
     "analysis.exact": ("level_series", "matrix_element"),
     "analysis.levels": ("levels",),
     "analysis.plots": ("plot",),
@@ -58,6 +60,7 @@ __all__ = [
     "load",
     "matrix_element",
     "plot",
+    "spectrum",
     "verify",
 ]
 

@@ -15,6 +15,7 @@ COMMANDS = {
     "run": "Block-diagonalize a Hamiltonian.",
     "show": "Print or export a saved result.",
     "levels": "List the lowest energy levels, with error estimates.",
+    "spectrum": "List or plot the bands of a spectrum, with their intensities.",
     "series": "Print the exact series of a level or a matrix element.",
     "plot": "Plot levels against alpha, and the growth of the series.",
     "verify": "Check a saved result by an independent exact calculation.",

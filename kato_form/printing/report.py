@@ -178,7 +178,7 @@ def _spectrum(result: Result) -> Iterator[str]:
     yield "E = E0 + Σ ω_i (n_i + 1/2) + Σ_{i≥j} X_ij (n_i + 1/2)(n_j + 1/2)"
     if constants.deperturbed:
         yield "These values are deperturbed: they leave out the resonant couplings that are kept."
-        yield "`kato-form levels` includes them."
+        yield "`kato-form spectrum` includes them."
     for start in range(0, size, _COLUMNS):
         columns = range(start, min(start + _COLUMNS, size))
         yield "\n  mode" + "".join(f"{j + 1:>13}" for j in columns)
