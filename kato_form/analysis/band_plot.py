@@ -44,10 +44,10 @@ def draw_bands(
         sharex=True,
         height_ratios=[1.15, 3, 1.5][: 3 if spectrum.observables else 2],
     )
-    figure.get_layout_engine().set(h_pad=0.01, hspace=0)  # type: ignore[union-attr, call-arg]
+    figure.get_layout_engine().set(h_pad=0.01, hspace=0, rect=(0.005, 0, 0.99, 0.98))  # type: ignore[union-attr, call-arg]
     unit = spectrum.unit.replace("cm-1", "cm⁻¹")
     title = f"order {spectrum.order}, Lorentzian lines of width {width:g} {unit}".strip()
-    figure.suptitle(", ".join(filter(None, (spectrum.name[:80], title))), parse_math=False)
+    names.set_title(", ".join(filter(None, (spectrum.name[:80], title))), parse_math=False)
     # Each centre is a point of the curve, so that narrow lines reach their height.
     energies = np.union1d(np.linspace(low, high, _POINTS), [band.energy for band in shown])
     profile = np.zeros_like(energies)
@@ -75,6 +75,7 @@ def draw_bands(
         top = np.interp(band.energy, energies, profile)
         curve.vlines(band.energy, top, curve.get_ylim()[1], color="0.82", linewidth=0.5, zorder=0)
     _draw_labels(names, labelled, low, high)
+    figure.align_ylabels()
     return figure
 
 

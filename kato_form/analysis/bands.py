@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from kato_form.analysis.band_list import Band, BandList
+from kato_form.analysis.dipole import transition_moments
 from kato_form.analysis.float_action import FloatAction
 from kato_form.analysis.molecule import Molecule
-from kato_form.analysis.polyads import MAX_STATES, Polyad, Polyads
+from kato_form.analysis.polyads import MAX_STATES, Images, Polyad, Polyads
 from kato_form.analysis.values import Value, alpha_for, planck, prepared
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.modes.space import Space, State
@@ -65,13 +66,13 @@ def spectrum(
     polyads = polyads or ("cut" if is_molecule else "whole")
     if polyads not in POLYADS:
         raise InputError(f"polyads must be {' or '.join(POLYADS)}, not {polyads!r}")
-    names = _observables(result, observable, is_molecule)
+    molecule, wanted = Molecule.of(result), _states(result.hamiltonian[0].space, quanta)
+    names = _observables(result, molecule, observable, is_molecule)
     is_infrared = is_molecule and bool(names) and {*names} <= {*DIPOLE}
     values = _Values(float(alpha_for(result, alpha)), float(planck(result, hbar)))
-    molecule, wanted = Molecule.of(result), _states(result.hamiltonian[0].space, quanta)
     basis = Polyads(values.summed(result.hamiltonian), wanted, molecule, whole=polyads == "whole")
     found = _Transitions(basis, result.hamiltonian, values)
-    strengths = sum(found.strengths(values.summed(result.observables[x])) for x in names)
+    strengths = sum(map(found.strengths, _operators(result, molecule, names, values, basis.states)))
     intensities = strengths * found.energies * _KM_PER_MOL if is_infrared else strengths
     bands = sorted(
         found.bands(molecule, len(wanted), intensities if names else None),
@@ -101,7 +102,7 @@ class _Values:
     alpha: float
     hbar: float
 
-    def summed(self, series: Series, orders: Iterable[int] | None = None) -> Any:
+    def summed(self, series: Series, orders: Iterable[int] | None = None) -> Images:
         weights = {n: self.alpha**n for n in (range(len(series)) if orders is None else orders)}
         return FloatAction(series, weights, self.hbar).on
 
@@ -132,7 +133,7 @@ class _Transitions:
         places = np.concatenate([polyad.places for polyad in self._polyads])
         return np.concatenate(list(by_polyad))[places.argsort()]
 
-    def strengths(self, observable: Any) -> Any:
+    def strengths(self, observable: Images) -> Any:
         own = next(polyad for polyad in self._polyads if self.ground in polyad.places)
         ground = own.vectors[:, list(own.places).index(self.ground)]
         image = self._basis.matrix(observable, own.places).tocsc()[:, own.places] @ ground
@@ -187,20 +188,42 @@ def _states(space: Space, quanta: int) -> list[State]:
     return space.states_up_to(quanta)
 
 
-def _observables(result: Result, given: str | Iterable[str] | None, is_molecule: bool) -> list[str]:
+def _observables(
+    result: Result, molecule: Molecule, given: str | Iterable[str] | None, is_molecule: bool
+) -> list[str]:
+    known = [*result.observables, *molecule.dipole]
     names = list(dict.fromkeys([given] if isinstance(given, str) else given or ()))
-    names = names or [name for name in DIPOLE if is_molecule and name in result.observables]
+    names = names or [name for name in DIPOLE if is_molecule and name in known]
     for name in names:
-        if name not in result.observables:
-            known = f", only {', '.join(result.observables)}" * bool(result.observables)
+        if name not in known:
+            others = f", only {', '.join(known)}" * bool(known)
             raise InputError(
-                f"the result has no observable {name}{known}: "
+                f"the result has no observable {name}{others}: "
                 f'run again with --observable "{name}=EXPRESSION"'
             )
-        if unset := sorted(result.observables[name].parameters):
+        if name in result.observables and (unset := sorted(result.observables[name].parameters)):
             flags = " ".join(f"--set {x}=VALUE" for x in unset)
             raise InputError(f"no value is set for {', '.join(unset)}: add {flags}")
     return names
+
+
+def _operators(
+    result: Result, molecule: Molecule, names: list[str], values: _Values, states: list[State]
+) -> Iterator[Images]:
+    """The run's own observables come before the components of the molecule's dipole."""
+    yield from (values.summed(result.observables[x]) for x in names if x in result.observables)
+    surfaces = {x: molecule.dipole[x] for x in names if x not in result.observables}
+    if not (surfaces and (system := result.system)):
+        return
+    ground = states[0]
+    if system.uniqueness or len(values.summed(result.hamiltonian)(ground)) > 1:
+        raise InputError(
+            "the dipole cannot follow --uniqueness, or kept terms that couple the ground state: "
+            "run without them, or give the run mu_x, mu_y and mu_z with --observable"
+        )
+    most = max(map(sum, states))
+    found = transition_moments(surfaces, system.hamiltonian, result.hamiltonian, values.alpha, most)
+    yield from ({ground: moments}.__getitem__ for moments in found.values())
 
 
 def _broken_symmetry(bands: Sequence[Band], forbidden: float) -> Iterator[str]:

@@ -19,7 +19,7 @@ from kato_form.results.result import Result
 
 @dataclass(frozen=True)
 class Molecule:
-    """Any other system is one with no bends and no Watson's term.
+    """Any other system is one with no bends, no dipole and no Watson's term.
 
     In a *circular* state, the two places of each bend count the quanta with l = +1 and l = −1.
     """
@@ -27,6 +27,8 @@ class Molecule:
     labels: list[str]
     bends: list[tuple[int, int]]
     watson: float | None
+    # The derivatives of mu_x, mu_y and mu_z, in e·a0.
+    dipole: dict[str, dict[tuple[int, ...], float]]
     warnings: list[str]
 
     @staticmethod
@@ -36,17 +38,24 @@ class Molecule:
         if space[0].blocks_by == "rows":
             labels = ["row"]
         if system is None or system.subspace or "molecule" not in system.source:
-            return Molecule(labels, [], None, [])
+            return Molecule(labels, [], None, {}, [])
         record: Any = system.source["molecule"]
+        places = dict(enumerate(range(len(space))))
+
+        def derivative(row: Any) -> tuple[tuple[int, ...], float]:
+            if not 2 <= len(row) <= 4:
+                raise ValueError
+            return tuple(places[k] for k in row[:-1]), float(row[-1])
+
         try:
-            places = dict(enumerate(range(len(space))))
             return Molecule(
                 [str(x) for x, _ in zip(record["labels"] or labels, space, strict=True)],
                 [(places[a], places[b]) for a, b in record["bends"]],
                 None if record["watson"] is None else float(record["watson"]),
+                {name: dict(map(derivative, rows)) for name, rows in record["dipole"].items()},
                 list(map(str, record["warnings"])),
             )
-        except (KeyError, TypeError, ValueError):
+        except (AttributeError, KeyError, TypeError, ValueError):
             raise InputError('the "molecule" in this result\'s "source" is damaged') from None
 
     @cached_property

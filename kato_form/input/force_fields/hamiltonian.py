@@ -1,7 +1,7 @@
 """H = Σ ω(p² + q²)/2 + α Σ φ qqq/3! + α² (Σ φ qqqq/4! + Σ B π²) + …, in cm⁻¹ and with ħ = 1."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import isqrt
 
 from kato_form.input.force_fields import ladders
@@ -19,25 +19,16 @@ def field_system(
     name: str, field: ForceField, order: int, mechanics: Mechanics, coriolis: bool
 ) -> System:
     space, depth = Space([Boson()] * len(field.frequencies)), mechanics.product_depth
-    # A gradient or a mixed second derivative takes the first order that has its parity.
-    sums = _by_order(field.constants, lambda rank: rank - 2 if rank > 2 else rank, depth)
+    sums = _by_order(field.constants, depth)
     ladders.add_oscillators(sums[0], field.frequencies, depth)
     bends = (Axis(g, {(max(x), min(x)): Scalar(1)}) for x, g in field.l_squared.items())
     axes = [*(field.axes or ()), *bends]
     momenta = ((x.constant, dict(_momentum(x, field.frequencies))) for x in axes)
     ladders.add_squared_momenta(sums[2], momenta, 10**_DECIMALS, depth)
     operators = [ladders.as_operator(x, space, is_odd=k % 2 == 1) for k, x in enumerate(sums)]
-
-    def dipole(derivatives: Derivatives) -> Series:
-        """Its slopes are of order 0, so order 2 gives the intensities of VPT2."""
-        orders = enumerate(_by_order(derivatives, lambda rank: rank - 1, depth)[: order + 1])
-        terms = (ladders.as_operator(x, space, is_odd=k % 2 == 0) for k, x in orders)
-        return Series(terms).padded(order)
-
     return System(
         name,
         Series(operators).padded(order),
-        observables={f"mu_{axis}": dipole(x) for axis, x in field.dipole.items() if x},
         unit="cm-1",
         notes=(*field.notes, *_notes(field, order, len(operators) - 1, coriolis)),
         later_orders=tuple(operators[order + 1 :]),
@@ -45,12 +36,11 @@ def field_system(
     )
 
 
-def _by_order(
-    derivatives: Derivatives, order_of: Callable[[int], int], depth: int
-) -> list[ladders.Sum]:
+def _by_order(constants: Derivatives, depth: int) -> list[ladders.Sum]:
     groups: dict[int, Derivatives] = defaultdict(dict)
-    for indices, value in derivatives.items():
-        groups[order_of(len(indices))][indices] = value
+    for indices, value in constants.items():
+        # A gradient or a mixed second derivative takes the first order that has its parity.
+        groups[len(indices) - 2 * (len(indices) > 2)][indices] = value
     sums: list[ladders.Sum] = [defaultdict(int) for _ in range(max([2, *groups]) + 1)]
     for order, group in groups.items():
         ladders.add_taylor_terms(sums[order], group, depth)
@@ -84,7 +74,7 @@ def _notes(field: ForceField, order: int, last: int, coriolis: bool) -> Iterator
         terms = "quartic terms" if last == 2 else f"terms of degree {last + 2}"
         yield f"Past order {last}, the series is that of the force field cut at its {terms}."
     if any(field.dipole.values()):
-        yield "The observables mu are the dipole in e*a0, less its value at equilibrium."
+        yield "The dipole surface is saved with the result, for `kato-form spectrum`."
 
 
 def _for_spectrum(field: ForceField) -> dict[str, object]:
@@ -94,5 +84,13 @@ def _for_spectrum(field: ForceField) -> dict[str, object]:
         watson = 0.0
     elif field.axes:
         watson = -sum(float(axis.constant) for axis in field.axes) / 4
-    bends = list(map(list, field.bends))
-    return {"labels": field.labels, "bends": bends, "watson": watson, "warnings": field.cautions}
+    return {
+        "labels": field.labels,
+        "bends": list(map(list, field.bends)),
+        "watson": watson,
+        "dipole": {
+            f"mu_{axis}": [[*modes, float(value.rational)] for modes, value in surface.items()]
+            for axis, surface in field.dipole.items()
+        },
+        "warnings": field.cautions,
+    }
