@@ -29,6 +29,8 @@ _MOST_AHEAD = 160
 _AIM, _NEED = 1e-12, 1e-3
 # A large basis is good enough at this share of the last order.
 _OF_LAST_ORDER = 1e-4
+# A state is a level of its own if no coupling is over this share of its gap.
+_WEAK = 0.5
 
 
 class Eigenstate(NamedTuple):
@@ -70,8 +72,8 @@ class EndlessBlock:
         best, size = None, max(_FIRST_SIZE, 2 * len(self._seeds))
         while True:
             terms, leaks = self._terms(size, alpha)
-            states = self._eigenstates(sum(terms), leaks)
-            choice = self._choice(states, wanted)
+            states = self._eigenstates(total := sum(terms), leaks)
+            choice = _choice(states, total, wanted)
             best = min(choice, best or choice, key=lambda x: x.doubt)
             largest = max(len(x.sector) for x in states)
             last = next((x for x in reversed(terms[1:]) if x.count_nonzero()), terms[0])
@@ -106,7 +108,8 @@ class EndlessBlock:
             sums = PartialSums(values, width, noise + MARGIN * level.shift)
             doubt = UNSETTLED if level.shift > _NEED * level.spacing else ""
             if later and not doubt and sums.error_of(level.energy) > level.spacing / 1000:
-                whole = PartialSums(_unexpanded(level, later.whole(alpha)), 2, sums.noise)
+                total = sum(h * _power(alpha, k) for k, h in enumerate(later.widest()))
+                whole = PartialSums(_unexpanded(level, total), 2, sums.noise)
                 sums = min(sums, whole, key=lambda x: x.error_of(level.energy))
             weights = abs(level.vector) ** 2
             main = int(weights.round(12).argmax())
@@ -121,25 +124,6 @@ class EndlessBlock:
             moved = np.linalg.norm(last_order[rows][:, rows] @ level.vector)
             enough = max(enough, min(_OF_LAST_ORDER * moved, _NEED**3 * level.spacing))
         return bool(level.shift <= enough)
-
-    def _choice(self, states: list[Eigenstate], wanted: int) -> Choice:
-        """From the end of the spectrum that settles better. But if the first seed is a level of
-        its own in the middle, as it is under a weak detuned drive, by the unperturbed energy."""
-        states.sort(key=lambda x: x.energy)
-        bottom, top = Choice("lowest", states[:wanted]), Choice("highest", states[::-1][:wanted])
-        is_inverted = top.doubt < min(bottom.doubt, (len(top.levels), 0)) and bottom.doubt[1] > _AIM
-        end = top if is_inverted else bottom
-        first = next((x for x in states if not x.sector[0] and abs(x.vector[0]) ** 2 > 0.5), None)
-        if first is None or any(x is first for x in end.levels):
-            return end
-        height = self._blocks.system.partition.height
-        heights = np.array([(height(x), sum(x)) for x in self._basis])
-
-        def mean(level: Eigenstate) -> list[float]:
-            means = abs(level.vector) ** 2 @ heights[list(level.sector)]
-            return [float(f"{x:.9g}") for x in means]
-
-        return Choice("continued", sorted(states, key=mean)[:wanted])
 
     def _eigenstates(self, total: Any, leaks: Any) -> list[Eigenstate]:
         """A residual r moves an eigenvalue by at most r, and by r²/gap if others are a gap away."""
@@ -164,7 +148,7 @@ class EndlessBlock:
         """Each order's term on the first states, and the sum of what leads from them to others."""
         self._basis += islice(self._further, max(size - len(self._basis), 0))
         inside, outside, _ = self._series(min(size, len(self._basis)))
-        powers = [max(min(np.float64(alpha) ** k, 1e100), -1e100) for k in range(len(inside))]
+        powers = [_power(alpha, k) for k in range(len(inside))]
         leaks = sum(x * power for x, power in zip(outside, powers, strict=True))
         return [x * power for x, power in zip(inside, powers, strict=True)], leaks
 
@@ -206,6 +190,31 @@ class EndlessBlock:
                 heapq.heappush(waiting, (distance + step, next(ticket), target))
 
 
+def _choice(states: list[Eigenstate], total: Any, wanted: int) -> Choice:
+    """From the end of the spectrum that settles better. But the first seed may be a level of its
+    own in the middle, as under a weak detuned drive. Each seed then gets the level most like it."""
+    from scipy.optimize import linear_sum_assignment
+
+    states = sorted(states, key=lambda x: x.energy)
+    bottom, top = Choice("lowest", states[:wanted]), Choice("highest", states[::-1][:wanted])
+    is_inverted = top.doubt < min(bottom.doubt, (len(top.levels), 0)) and bottom.doubt[1] > _AIM
+    end = top if is_inverted else bottom
+    couplings, diagonal = abs(total[0].toarray()[0, 1:]), total.diagonal()
+    if (couplings > _WEAK * abs(diagonal[1:] - diagonal[0])).any():
+        return end
+    shares = np.zeros((wanted, len(states)))
+    for column, level in enumerate(states):
+        rows = [row for row in level.sector[:wanted] if row < wanted]
+        shares[rows, column] = abs(level.vector[: len(rows)]) ** 2
+    likest = [states[k] for k in linear_sum_assignment(shares, maximize=True)[1]]
+    return end if any(x is likest[0] for x in end.levels) else Choice("continued", likest)
+
+
+def _power(alpha: float, order: int) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.clip(np.float64(alpha) ** order, -1e100, 1e100))
+
+
 def _likest(vectors: Any, values: Any, columns: Any) -> Any:
     """For each vector, the eigenvalue whose column is most like it. The distance to others that
     have a fair share in it becomes an imaginary part, which counts as an error."""
@@ -217,7 +226,7 @@ def _likest(vectors: Any, values: Any, columns: Any) -> Any:
 
 def _unexpanded(level: Eigenstate, whole: Any) -> Any:
     """Its energy; and the eigenvalue of the whole Hamiltonian that has most of it, on the nearer
-    states and then on all that the recursion had.
+    states and then on all.
 
     A fast drive that alone binds a particle moves it as much as the well does, at any α. Bloch's
     series then fails, though the result's does not.

@@ -10,8 +10,9 @@ of Floquet's space, and its levels are quasi-energies.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import accumulate
 from math import ceil, gcd, inf, prod
 from typing import Any
@@ -40,26 +41,20 @@ _LARGEST = 1e150
 class LaterOrders:
     """`matrices[k] / unit**k` is B_k on `states`: a block, and any states as high as its own.
 
-    `terms[k] / unit**k` is H_k on all the states that the recursion had, if these come first.
+    If they are a sector's, `widest` gives each H_k on that sector and on many states around it.
     """
 
     states: list[State]
     matrices: list[Any]
     unit: float
-    terms: Sequence[Any] = ()
+    widest: Callable[[], list[Any]] = list
 
     def totals(self, alpha: float) -> list[Any]:
         """B through each order."""
         with np.errstate(all="ignore"):
-            return list(accumulate(map(clipped, self._at(alpha, self.matrices))))
-
-    def whole(self, alpha: float) -> Any:
-        return sum(self._at(alpha, self.terms))
-
-    def _at(self, alpha: float, series: Sequence[Any]) -> list[Any]:
-        with np.errstate(all="ignore"):
-            powers = np.float64(alpha / self.unit) ** np.arange(len(series))
-        return [x * p for x, p in zip(series, powers.clip(-_LARGEST, _LARGEST), strict=True)]
+            powers = clipped(np.float64(alpha / self.unit) ** np.arange(len(self.matrices)))
+            terms = [clipped(b * power) for b, power in zip(self.matrices, powers, strict=True)]
+        return list(accumulate(terms))
 
 
 def clipped(values: Any) -> Any:
@@ -135,7 +130,8 @@ class Lookahead:
             if home and self.work + _work(whole, len(home)) <= _MOST_WORK:
                 matrices, scale = _scaled(whole)
                 found = self._recursion(matrices, np.arange(len(home)), may_end=may_end)
-                return LaterOrders(home, found, scale, matrices) if found else None
+                widest = cache(partial(self._graphs[order].widest, nodes))
+                return LaterOrders(home, found, scale, widest) if found else None
         self.misses_terms |= self._last_entry > self._order
         return None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from math import sqrt
 from typing import Any, NamedTuple
@@ -61,26 +61,35 @@ class Surroundings:
         resonance that the result is too short to meet is diagonalized, and its splitting is seen.
         """
 
-        def close(nodes: Sequence[Node], centres: Sequence[Node]) -> list[Node]:
+        def gaps(nodes: Sequence[Node], centres: Sequence[Node]) -> Iterator[tuple[Node, float]]:
             heights = np.unique([self._height(x) for x in centres])
-            gaps = abs(np.array([self._height(x) for x in nodes])[:, None] - heights).min(axis=1)
-            return [
-                x
-                for x, gap in zip(nodes, gaps, strict=True)
-                if gap < spacing / 10 or (gap < spacing and label(x.state) == own)
-            ]
+            least = abs(np.array([self._height(x) for x in nodes])[:, None] - heights).min(axis=1)
+            return zip(nodes, least, strict=True)
 
         sector = [Node(state, self._rounded(photons)) for state, photons in sector]
         own, most = label(sector[0].state), min(_MOST_STATES, _MOST_ENTRIES // len(sector))
         if len(self._walk(sector, self._order // 2, most)) > most:
             return None
-        guests = close(self._walk(sector, self._order, most), sector)
-        home = list(dict.fromkeys([*sector, *guests]))[: len(sector) + _MOST_GUESTS]
+        is_close = {
+            x: gap < spacing / 10
+            or (gap < spacing and x.photons == sector[0].photons and label(x.state) == own)
+            for x, gap in gaps(self._walk(sector, self._order, most), sector)
+        }
+        home = list(filter(is_close.get, is_close))[: len(sector) + _MOST_GUESTS]
         if len(nodes := self._walk(home, self._order // 2, most)) > most:
             return None
         # A chain of resonances may have no end. It is cut, far from the sector.
-        cut = set(close(nodes, home)).difference(home)
-        return [x.state for x in home], self._matrices([x for x in nodes if x not in cut])
+        others = [
+            x
+            for x, gap in gaps(nodes[len(home) :], home)
+            if gap >= spacing * (0.1 if is_close.get(x, True) else _ROUNDING**0.5)
+        ]
+        return [x.state for x in home], self._matrices([*home, *others])
+
+    def widest(self, sector: Sequence[Node]) -> list[Any]:
+        """Each order's matrix on the sector, and then on as many states near it as are allowed."""
+        starts = (Node(state, self._rounded(photons)) for state, photons in sector)
+        return self._matrices(self._walk(starts, _MOST_STATES, _MOST_STATES))
 
     def _walk(self, starts: Iterable[Node], limit: int, most: int) -> list[Node]:
         """Those within `limit` orders, the nearest first. It stops once they are over `most`."""

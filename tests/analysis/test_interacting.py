@@ -149,8 +149,10 @@ def test_a_ladder_may_fall_before_it_rises():
 
 
 def test_a_subspace_with_squeezing_has_infinite_blocks():
-    with pytest.raises(InputError, match=r"infinite.* add quanta to a "):
-        kato_form.levels(duffing((5, "4.3", 0, "-0.25"), FULL, 2, subspace="b=0"), 0.01)
+    values = ("5", "4.3", "0", "-0.25")
+    found, said = listed(duffing(values, FULL, 2, subspace="b=0"), 0.01, count=3)
+    assert [x.state for x in found] == [(0, 0), (1, 0), (2, 0)] and found[0].basis and not said
+    assert_within_errors(found, diagonalized(values, FULL, 0.01))
 
 
 def test_elements_in_a_subspace_are_between_the_original_states():

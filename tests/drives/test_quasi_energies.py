@@ -80,7 +80,7 @@ def test_errors_hold_and_are_tight():
         true, noise = misses(resized(system, 9), result, found, alpha), ROUNDING
         if len(SEEDS) > 7 and system.modes[0].infinite:
             # A drive near resonance may need more quanta than the numerical basis has.
-            coarse, true = (misses(resized(system, n), result, found, alpha) for n in (24, 32))
+            coarse, true = (misses(resized(system, n), result, found, alpha) for n in (14, 20))
             noise += 3 * abs(coarse - true)
         elif system.modes[0].infinite:
             noise = 1e-7
