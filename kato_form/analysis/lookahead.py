@@ -195,6 +195,8 @@ class Lookahead:
         return self._quanta + ceil(max(rates, default=0) * (series.order // 2))
 
     def _cost(self, series: Series) -> float:
+        if sum(operator.work_between(1) for operator in series) > _MOST_SET_UP:
+            return inf  # Even to find the reach would take long.
         space, reach = series[0].space, self._reach(series)
         if prod(len(mode.states_up_to(reach)) for mode in space) > _MOST_CODES:
             return inf

@@ -53,10 +53,10 @@ def starts(partition: Partition) -> Iterator[tuple[float, State]]:
 def ladders_rise(partition: Partition) -> bool:
     """Whether each ladder of H0 rises from each start: at first, as a transmon's does up to its
     maximum, or in the end, as one with a chemical potential does."""
-    height = partition.height
+    height, is_even = partition.height, partition.has_constant_gaps
     return all(
-        max(height(_changed(state, k, n)) for n in (1, _FAR)) > height(state)
-        for _, state in islice(starts(partition), 1 if partition.has_constant_gaps else _FEW)
+        any(height(_changed(state, k, n)) > height(state) for n in ([1] if is_even else [1, _FAR]))
+        for _, state in islice(starts(partition), 1 if is_even else _FEW)
         for k in partition.free
     )
 

@@ -19,6 +19,8 @@ _BASE = rf"(?:(?:sqrt|cos|sin|exp|log|conjugate|N)?{_GROUP}|[0-9]+|[^\W\d]\w*)"
 _POWER = rf"{_BASE}(?:\*\*(?:[0-9]+|\([0-9]+/[0-9]+\)))?"
 _PRODUCT = rf"{_POWER}(?:\*{_POWER})*"
 _TERM = rf"(^-?| [-+] )({_PRODUCT})(?:/({_POWER}))?"
+# Most coefficients of a force field have this form.
+_SURD = re.compile(r"(-?)(?:([0-9]+)\*)?(sqrt\([0-9]+\))(?:/([1-9][0-9]*))?")
 
 
 class CoefficientReader:
@@ -38,6 +40,9 @@ class CoefficientReader:
         self._numerator = remembered(self._read_numerator)
 
     def read(self, text: str) -> Scalar:
+        if match := _SURD.fullmatch(text):
+            sign, above, root, below = match.groups()
+            return self._base(root) * Scalar(fmpq(fmpz(sign + (above or "1")), fmpz(below or 1)))
         terms, place = [], 0
         while match := self._term.match(text, place):
             terms.append(("-" in match[1], match[2], match[3]))
