@@ -37,7 +37,7 @@ class Blocks:
         # Whether all blocks see the same gaps, and none is repeated by a drive.
         self.has_uniform_blocks = self.has_constant_gaps and not self.frame.drives
         self._poles = None if self.has_constant_gaps else Poles(self.frame.declared, self.order)
-        self.pole = cache(self._pole)
+        self.pole, self.members = cache(self._pole), cache(self.partition.members)
 
     def checked(self, state: State) -> State:
         """Refuses a state on which the result has no value."""
@@ -96,7 +96,7 @@ class Blocks:
 
     def sectors(self, name: State) -> list[tuple[State, ...]]:
         """A state that meets a pole stands alone."""
-        places = {state: k for k, state in enumerate(self.partition.members(name))}
+        places = {state: k for k, state in enumerate(self.members(name))}
         unplaced, sectors = dict(places), []
         while unplaced:
             reached = [next(iter(unplaced))]

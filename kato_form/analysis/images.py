@@ -10,6 +10,7 @@ from functools import cache
 from kato_form.modes.space import State
 from kato_form.operators import Scalar, Series
 from kato_form.operators.action import Action
+from kato_form.scalars.numerics import is_hidden_zero
 from kato_form.systems.subspace import Subspace
 
 
@@ -41,7 +42,8 @@ class Images:
         source = self._subspace.reduced(state) if self._subspace else state
         found: dict[State, list[Scalar]] = defaultdict(self._zeros)
         for (target, order), value in self._action.on(source, is_wanted).items():
-            if value:
+            # A zero such as cos²(1) + sin²(1) − 1 would be evaluated to a million bits.
+            if value and not is_hidden_zero(value):
                 found[target][order] = value
         if not self._subspace:
             return dict(found)

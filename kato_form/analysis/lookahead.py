@@ -85,7 +85,8 @@ class Lookahead:
         self._series = self._system.hamiltonian
         self._measure(entries(self._system))
         # An older file does not say where its terms enter, but its text does.
-        if not self.width or "entries" not in self._system.source:
+        is_told = "entries" in self._system.source or self._system.later_orders is not None
+        if not self.width or not is_told:
             self._expand(self._series.order)
 
     def block(self, states: Sequence[State], *, may_end: bool) -> LaterOrders | None:

@@ -326,7 +326,7 @@ class Spectrum:
         if (block := self.blocks.partition.label(state)) in self._sectors:
             return 1
         try:
-            return _OVERHEAD + len(self.blocks.partition.members(block)) ** 2
+            return _OVERHEAD + len(self.blocks.members(block)) ** 2
         except InputError:
             return inf
 
@@ -445,7 +445,7 @@ class Spectrum:
             last = max((k for each in sectors for k in each.corrected), default=0)
             may_end = last <= self.blocks.order - 2
             self._later[key] = (
-                ahead.block(self.blocks.partition.members(block), may_end=may_end)
+                ahead.block(self.blocks.members(block), may_end=may_end)
                 if is_whole
                 else ahead.around(
                     sector.states, self.blocks.spacing(sector.states), may_end=may_end

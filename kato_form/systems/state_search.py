@@ -25,6 +25,10 @@ class StateSearch:
         # What one quantum of each ladder adds to the charges.
         self._ladders = [tuple(row[k] for row in charges) for mode, k in places if not mode.size]
         self._weights = _positive_combination(self._ladders, len(charges))
+        # A ladder that no term shifts has its quanta as a conserved number of their own.
+        shares = enumerate(zip(*self._ladders, strict=True))
+        self._own = {row.index(1): i for i, row in shares if 1 in row and sum(map(abs, row)) == 1}
+        self._costs = [dot(self._weights, ladder) for ladder in self._ladders]
         # For each finite mode: what each of its states adds, and the least and the most that the
         # later finite modes and the ladders can add.
         self._finite: list[tuple[list[Vector], list[float], list[float]]] = []
@@ -41,11 +45,14 @@ class StateSearch:
     def candidates(self, values: Vector) -> Iterator[State]:
         """All the states with these values, and a few others."""
         for chosen, rest in self._choices((), values):
-            # A ladder that no term shifts has its quanta as a conserved number of their own.
-            pairs = zip(zip(*self._ladders, strict=True), rest, strict=False)
-            fixed = {row.index(1): n for row, n in pairs if 1 in row and sum(map(abs, row)) == 1}
-            for quanta in self._fillings(0, dot(self._weights, rest), fixed):
-                ladders, others = iter(quanta), iter(chosen)
+            fixed = {k: rest[i] for k, i in self._own.items()}
+            if min(fixed.values(), default=0) < 0:
+                continue
+            budget = dot(self._weights, rest) - sum(self._costs[k] * n for k, n in fixed.items())
+            free = [k for k in range(len(self._ladders)) if k not in fixed]
+            for quanta in _fillings([self._costs[k] for k in free], budget):
+                filled = fixed | dict(zip(free, quanta, strict=True))
+                ladders, others = map(filled.__getitem__, sorted(filled)), iter(chosen)
                 yield tuple(next(others if mode.size else ladders) for mode in self._space)
 
     def _choices(self, chosen: State, rest: Vector) -> Iterator[tuple[State, Vector]]:
@@ -58,17 +65,15 @@ class StateSearch:
             if all(a <= n <= b for a, n, b in zip(least, left, most, strict=True)):
                 yield from self._choices((*chosen, quanta), left)
 
-    def _fillings(self, k: int, budget: int, fixed: dict[int, int]) -> Iterator[State]:
-        if k == len(self._ladders):
-            yield from [()] if budget == 0 else []
-            return
-        cost = dot(self._weights, self._ladders[k])
-        most = budget // cost
-        choices = [most] if k == len(self._ladders) - 1 else range(most, -1, -1)
-        for quanta in [fixed[k]] if k in fixed else choices:
-            if 0 <= quanta <= most:
-                rests = self._fillings(k + 1, budget - quanta * cost, fixed)
-                yield from ((quanta, *rest) for rest in rests)
+
+def _fillings(costs: Sequence[int], budget: int) -> Iterator[State]:
+    """The quanta of ladders with these costs that use up the budget."""
+    if not costs or budget < 0:
+        yield from [()] if budget == 0 else []
+        return
+    most = budget // costs[0]
+    for quanta in range(most, -1, -1) if costs[1:] else [most]:
+        yield from ((quanta, *rest) for rest in _fillings(costs[1:], budget - quanta * costs[0]))
 
 
 def _positive_combination(ladders: Sequence[Vector], count: int) -> list[int]:
