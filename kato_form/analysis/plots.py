@@ -23,6 +23,7 @@ from kato_form.errors import InputError
 from kato_form.files import check_writable, write_atomically
 from kato_form.operators import Scalar
 from kato_form.results.result import Result
+from kato_form.systems.shift_partition import ShiftPartition
 
 PANELS = ("both", "levels", "growth")
 ENDINGS = (".png", ".pdf", ".svg")
@@ -184,14 +185,17 @@ def _draw_levels(
 
 def _key(spectrum: Spectrum, curves: list[Curve]) -> str:
     """What the forms of label that occur stand for."""
-    space, labels = spectrum.blocks.space, " ".join(curve.label for curve in curves)
-    if space[0].blocks_by == "rows":
-        state = "|row>: mostly that row"
-    else:
-        names = space.names if space[0].name else [f"n{space.suffix(k)}" for k in range(len(space))]
-        shown = names if len(names) <= 4 else [*names[:2], "…"]
-        state = f"|{','.join(shown)}>: mostly the\n    state with these quanta"
-    mixed = "[block]:k: level k, from 0,\n    of the states that share\n    these conserved numbers"
+    blocks, labels = spectrum.blocks, " ".join(curve.label for curve in curves)
+    space = blocks.space
+    names = space.names if space[0].name else [f"n{space.suffix(k)}" for k in range(len(space))]
+    shown = ",".join(names if len(names) <= 4 else [*names[:2], "…"])
+    block = "block"
+    if type(blocks.partition) is ShiftPartition and space.slots == len(space) <= 4:
+        rows = (zip(row, names, strict=True) for row in blocks.partition.charges)
+        sums = ("+".join(f"{n}" * (n != 1) + x for n, x in row if n) for row in rows)
+        block = ",".join(sums).replace("+-", "-").replace("-1n", "-n")
+    state = f"|{'row' if space[0].blocks_by == 'rows' else shown}>: mostly this state"
+    mixed = f"[{block}]:k: level k of this\n    block, counted from 0"
     return "\n".join([state] * ("|" in labels) + [mixed] * ("[" in labels))
 
 

@@ -175,11 +175,13 @@ def _laplace(approximant: Approximant, x: Ball, power: int, offset: int) -> tupl
     whole = approximant.numerator // approximant.denominator
     total = acb(sum(c * x**k * factorial(power * k + offset) for k, c in enumerate(whole.coeffs())))
     width = arb(0)
-    for z, residue in approximant.poles:
+    for z, residue in (pair for pair in approximant.poles if not pair[0].imag < 0):
+        # Its mirror image below the axis adds the same real part.
+        share = residue if z.imag.is_zero() else 2 * residue
         for turn in range(power):
             pole = (z / x).root(power) * acb(arb(2 * turn) / power).exp_pi_i()
             pole = acb(pole.real.mid(), cleaned(pole.imag).mid())
-            strength = residue * pole / (power * z)
+            strength = share * pole / (power * z)
             # The integral of exp(−t) t**n / (t − pole), by recursion in n.
             moment = (-pole).exp() * (-pole).expint(1)
             for n in range(offset):

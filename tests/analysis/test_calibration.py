@@ -37,7 +37,7 @@ def numerical(frequencies, potential, size):
 
 @cache
 def run(hamiltonian, order, resonances=()):
-    return kato_form.block_diagonalize(hamiltonian, order, resonances=resonances)
+    return kato_form.block_diagonalize(hamiltonian, order, resonances=resonances, workers=1)
 
 
 def quietly(*arguments, **options):

@@ -6,11 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy
+from flint import ctx
 from support import cli
 from sympy.physics.quantum import Dagger
 from sympy.physics.quantum.boson import BosonOp
 
 import kato_form
+from kato_form.modes.boson import Boson
+from kato_form.scalars import evaluation
+from kato_form.scalars.evaluation import in_balls
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 OCTIC = "(p^2+q^2)/2 + q^4/1000 + q^8/1000"
@@ -127,12 +131,27 @@ def test_a_file_without_its_input_says_that_the_error_is_rough():
         assert ground.rough and ground.trusted
 
 
-def test_too_many_modes_make_the_error_rough():
+def test_too_many_modes_make_the_error_rough(monkeypatch):
     ring = " + ".join(
         f"{k + 20}.{k}7*ad{k}*a{k} + alpha*q{k}^2*q{k % 30 + 1}" for k in range(1, 31)
     )
-    (ground,) = kato_form.levels(kato_form.block_diagonalize(ring, 2), 0.1, count=1)
+    result, asked = kato_form.block_diagonalize(ring, 2), []
+    monkeypatch.setattr(
+        Boson, "sources", lambda _, quanta: asked.append(quanta) or range(quanta + 1)
+    )
+    (ground,) = kato_form.levels(result, 0.1, count=1)
     assert "cost too much" in ground.rough
+    assert 0 < sum(asked) < 20_000  # The quanta that are gone through, in looking up terms.
+
+
+def test_a_hidden_zero_is_not_searched_for_digits(monkeypatch):
+    """The middle level is pushed up by cos²f + sin²f, and down by 1."""
+    coupling = [[0, "exp(I*f)", 0], ["exp(-I*f)", 0, 1], [0, 1, 0]]
+    result, bits, real = kato_form.block_diagonalize(([0, 1, 2], coupling), 2), [], in_balls
+    monkeypatch.setattr(evaluation, "in_balls", lambda *x: bits.append(ctx.prec) or real(*x))
+    found = kato_form.levels(result, 0.01, parameters={"f": 0.3})
+    assert [x.energy for x in found] == pytest.approx([-1e-4, 1, 2 + 1e-4], abs=1e-15)
+    assert 0 < max(bits) < 2000
 
 
 @pytest.mark.parametrize("resum", ["none", "borel"])

@@ -20,6 +20,8 @@ def test_the_curves_end_on_the_published_levels():
     ends = [line.get_ydata()[-1] for line in axes.get_legend_handles_labels()[0]]
     expected = map(float, dict.fromkeys(published("henon_levels")["energies"]))
     assert ends == pytest.approx(list(expected), abs=2e-6)
+    key = axes.get_legend().get_title().get_text()
+    assert "|n1,n2>: mostly" in key and "[n1+n2]:k: level k" in key
 
 
 def test_higher_levels_are_lost_sooner():

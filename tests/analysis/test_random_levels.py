@@ -5,7 +5,7 @@ KATO_FORM_RANDOM_SYSTEMS=400 runs the whole campaign, and `pytest -s` prints its
 
 import os
 import warnings
-from functools import reduce
+from functools import cache, reduce
 from random import Random
 
 import numpy as np
@@ -75,20 +75,29 @@ def numerical(frequencies, terms, alpha, cutoff):
     for order, value, word in terms:
         total = total + alpha**order * value * (operator(word) + operator(word).conj().T)
     kept = np.indices([size] * len(frequencies)).sum(axis=0).ravel() <= cutoff
-    return eigvalsh(total[kept][:, kept].toarray())[: 3 * COUNT]
+    matrix = total[kept][:, kept].toarray()
+    return eigvalsh(matrix if matrix.imag.any() else matrix.real)[: 3 * COUNT]
 
 
-def compared(seed, resum):
-    """True error over estimate for each trusted level, and the true levels that are missing."""
+@cache
+def solved(seed):
+    """The result, its α, the true levels and their noise. The ways to sum share these."""
     frequencies, terms, resonances, order, alpha = random_system(seed)
     coarse, exact = (numerical(frequencies, terms, alpha, n) for n in CUTOFFS[len(frequencies)])
     noise = abs(coarse - exact)[: COUNT + 2].max() + 1e-12
     if noise > 1e-5:
         return None  # The potential is not bounded below, and the basis reaches over its barrier.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", kato_form.KatoFormWarning)
-        text = text_of(frequencies, terms)
-        result = kato_form.block_diagonalize(text, order, resonances=resonances, workers=1)
+    text = text_of(frequencies, terms)
+    result = kato_form.block_diagonalize(text, order, resonances=resonances, workers=1)
+    return result, alpha, exact, noise
+
+
+def compared(seed, resum):
+    """True error over estimate for each trusted level, and the true levels that are missing."""
+    with warnings.catch_warnings(action="ignore", category=kato_form.KatoFormWarning):
+        if not solved(seed):
+            return None
+        result, alpha, exact, noise = solved(seed)
         found = kato_form.levels(result, alpha, count=COUNT, resum=resum)
     assert len(found) == COUNT, seed
     ratios, gap_ratios = [], []

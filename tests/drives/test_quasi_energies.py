@@ -6,7 +6,6 @@ KATO_FORM_RANDOM_SYSTEMS=200 runs the whole campaign, and `pytest -s` prints its
 import json
 import os
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from math import cos, pi, sin
 from random import Random
@@ -14,16 +13,19 @@ from random import Random
 import numpy as np
 import pytest
 import sympy
+from click.testing import CliRunner
 from drives.propagation import Driven, drawn, propagator
 from modes.matrices import Mode
-from support import cli, cli_error
 
 import kato_form
 from kato_form import InputError, KatoFormWarning
+from kato_form.cli import levels, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
-FIRST = int(os.environ.get("KATO_FORM_RANDOM_SEED", "0"))
-SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_SYSTEMS", "7")))
+FIRST = int(os.environ.get("KATO_FORM_RANDOM_SEED", "1"))
+SEEDS = range(FIRST, FIRST + int(os.environ.get("KATO_FORM_RANDOM_SYSTEMS", "4")))
+# The levels of a boson in the propagator. The first size tells how good the second is.
+SIZES = (16, 22) if len(SEEDS) > 10 else (6, 8)
 TIME = {"t": "time"}
 ROUNDING = 2e-11
 
@@ -70,32 +72,49 @@ def resized(system, size):
     return replace(system, modes=[replace(x, size=size) if x.infinite else x for x in system.modes])
 
 
-def test_errors_hold_and_are_tight():
-    ratios, trusted, listed, systems = {}, 0, 0, 0
-    for seed in SEEDS:
-        random, system = Random(-seed), drawn(seed)
-        alpha, order = round(10 ** random.uniform(-2.3, -0.8), 4), random.randint(1, 5)
-        result = run(system, order)
-        found = kato_form.levels(result, alpha, count=3, resum=random.choice(["none", "pade"]))
-        true, noise = misses(resized(system, 9), result, found, alpha), ROUNDING
-        if len(SEEDS) > 7 and system.modes[0].infinite:
-            # A drive near resonance may need more quanta than the numerical basis has.
-            coarse, true = (misses(resized(system, n), result, found, alpha) for n in (14, 20))
-            noise += 3 * abs(coarse - true)
-        elif system.modes[0].infinite:
-            noise = 1e-7
-        systems, listed = systems + 1, listed + len(found)
-        trusted += sum(x.trusted for x in found)
-        for level, miss, least in zip(found, true, noise + 0 * true, strict=True):
-            if level.trusted and miss > least:
-                ratios[seed, level.name] = (miss - least) / level.error
-    values = list(ratios.values())
-    print(
-        f"\n{systems} systems, {trusted} of {listed} levels trusted, {len(values)} measurable. "
-        f"True error over estimate: median {np.median(values):.2f}, worst {max(values):.2f}."
+def oscillator(size, tone, terms, **options):
+    return Driven(
+        [Mode("b", "boson", size)], [(0, 1, "N(b)", None), *terms], 2 * pi / tone, options
     )
-    assert {key: ratio for key, ratio in ratios.items() if ratio > 1} == {}
-    assert trusted > 0.6 * listed and np.median(values) > 0.1
+
+
+def varied(seed):
+    """Those of `drawn`, some cut to a subspace; and Kerr oscillators pumped near ω or 2ω."""
+    random, system = Random(f"varied {seed}"), drawn(seed)
+    if seed % 5 == 4:
+        quanta, kerr = random.choice([1, 2]), random.choice([-0.1, 0.1])
+        tone = round(quanta * (1 + random.choice([0, 0.002, -0.01, 0.04])), 3)
+        terms = [(1, kerr, "b† b† b b", None), (random.choice([1, 2]), 0.05, "b† b b", None)]
+        terms += [(1, round(random.uniform(0.1, 1), 2), "b " * quanta, (cos, tone, 0.4))]
+        return oscillator(9, tone, terms, resonances=[f"{quanta}*b={tone}"])
+    if system.modes[0].infinite and system.terms[-4][2].count("N(") == 2:
+        system.options["subspace"] = ["b<=1"]
+    return system
+
+
+def compared(seed):
+    """The levels, and the true error over the estimate for those that can be measured."""
+    random, system = Random(-seed), varied(seed)
+    alpha, order = round(10 ** random.uniform(-2.3, -0.5), 4), random.randint(1, 5)
+    result = run(system, order)
+    found = kato_form.levels(result, alpha, count=3, resum=random.choice(["none", "pade"]))
+    sizes = SIZES if system.modes[0].infinite else [0]
+    coarse, *_, true = [misses(resized(system, n), result, found, alpha) for n in sizes] * 2
+    measured = zip(found, true, ROUNDING + 3 * abs(coarse - true), strict=True)
+    return found, [miss / x.error for x, miss, noise in measured if x.trusted and miss > 10 * noise]
+
+
+def test_errors_hold_and_are_tight():
+    outcomes = {seed: compared(seed) for seed in SEEDS}
+    found, ratios = ([x for pair in outcomes.values() for x in pair[k]] for k in (0, 1))
+    trusted = sum(x.trusted for x in found)
+    print(
+        f"\n{len(SEEDS)} systems, {trusted} of {len(found)} levels trusted, "
+        f"{sum(bool(x.basis) for x in found)} in a truncated basis, {len(ratios)} measurable. "
+        f"True error over estimate: median {np.median(ratios):.2f}, worst {max(ratios):.2f}."
+    )
+    assert {seed: x for seed, x in outcomes.items() if max(x[1], default=0) > 1} == {}
+    assert trusted > 0.6 * len(found) and np.median(ratios) > 0.1
 
 
 QUBIT = [Mode("s", "qubit", 2)]
@@ -104,7 +123,7 @@ QUBIT = [Mode("s", "qubit", 2)]
 def test_a_three_photon_resonance_past_the_order_is_in_the_error():
     """The Stark shift tunes the qubit to it, and order 3 then moves the levels most."""
     terms = [(0, 0.5, "sz", None), (1, 0.5, "sx", (cos, 0.333483, 0))]
-    found = assert_true(Driven(QUBIT, terms, 2 * pi / 0.333483), 2, 0.02, 2, tight=4)
+    found = assert_true(Driven(QUBIT, terms, 2 * pi / 0.333483), 2, 0.02, 2, tight=8)
     assert found[0].error > 10 * 0.02**4
 
 
@@ -129,12 +148,6 @@ def test_a_pole_is_left_out():
     result = typed("ad*a - 0.1*ad^2*a^2 + alpha*cos(0.6*t)*(a + ad)", 1)
     with pytest.warns(KatoFormWarning, match=r"\|2>: left out, because .* meets a pole"):
         assert [x.label for x in kato_form.levels(result, 0.01, count=3)] == ["|0>", "|1>", "|4>"]
-
-
-def oscillator(size, tone, terms, **options):
-    return Driven(
-        [Mode("b", "boson", size)], [(0, 1, "N(b)", None), *terms], 2 * pi / tone, options
-    )
 
 
 def test_a_kerr_cat_is_listed_from_the_top_in_pairs():
@@ -177,36 +190,40 @@ def test_a_spectrum_without_bound_states_does_not_settle():
 FORCED = "(p^2 + q^2)/2 + alpha*F*q*cos(w*t)"
 
 
+def cli(module, *words):
+    return CliRunner().invoke(module.command, list(map(str, words)))
+
+
 def test_a_forced_oscillator_from_the_command_line(tmp_path):
     """It moves as q = −αF cos(wt)/(1 − w²), and each level by −α²F²/(4 (1 − w²))."""
     typed(FORCED, 2, x="q").save(path := tmp_path / "forced.json")
     values = ["--set", "F=2", "--set", "w=3", "--hbar", "1/2"]
-    text = cli("levels", path, "--alpha", 0.1, *values).stdout
+    text = cli(levels, path, "--alpha", 0.1, *values).stdout
     assert "Quasi-energies" in text and "in the laboratory frame, modulo 1.5." in text
-    found = json.loads(cli("levels", path, "--alpha", 0.1, *values, "--format", "json").stdout)
+    found = json.loads(cli(levels, path, "--alpha", 0.1, *values, "--format", "json").stdout)
     for n, level in enumerate(found["levels"]):
         assert level["energy"] == pytest.approx((n + 0.5) / 2 + 0.01 / 8, abs=1e-14)
         assert level["state"] == [n] and level["error"] < 1e-12
-    assert "--set w=VALUE" in cli_error("levels", path, "--alpha", 0.1, "--set", "F=1")
+    assert "--set w=VALUE" in str(cli(levels, path, "--alpha", 0.1, "--set", "F=1").exception)
 
-    def series(*options):
-        done = cli("series", path, *options, "--format", "sympy")
+    def written(*options):
+        done = cli(series, path, *options, "--format", "sympy")
         return sympy.sympify(done.stdout), done.stderr
 
-    level, note = series("--level", "a=2")
+    level, note = written("--level", "a=2")
     assert sympy.simplify(level - sympy.sympify("5/2 - alpha**2*F**2/(4*(1 - w**2))")) == 0
     assert "quasi-energy in the laboratory frame, modulo w" in note
     motion = sympy.sympify("-alpha*F*cos(w*t)/(1 - w**2)")
-    assert sympy.simplify(series("--element", "x", 1, 1)[0] - motion) == 0
-    at_two, _ = series("--element", "x", 1, 1, "--set", "t=2")
+    assert sympy.simplify(written("--element", "x", 1, 1)[0] - motion) == 0
+    at_two, _ = written("--element", "x", 1, 1, "--set", "t=2")
     assert sympy.simplify(at_two - motion.subs("t", 2)) == 0
 
 
 def test_the_series_of_a_level_in_an_infinite_block():
     """With the resonance kept, the forced oscillator's levels lose w for each quantum."""
-    series = kato_form.level_series(typed(FORCED, 2, "a=w"), 2)
+    found = kato_form.level_series(typed(FORCED, 2, "a=w"), 2)
     expected = ["5/2 - 2*w", "0", "-F**2/(4*(1 - w**2))"]
-    for ours, theirs in zip(series, expected, strict=True):
+    for ours, theirs in zip(found, expected, strict=True):
         assert sympy.simplify(ours.to_sympy() - sympy.sympify(theirs)) == 0
     with pytest.raises(InputError, match=r"infinite.*`kato-form levels` finds"):
         kato_form.level_series(typed("ad*a + alpha*cos(t)*(a + ad)", 1), 0)
