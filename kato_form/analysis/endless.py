@@ -43,6 +43,11 @@ class Eigenstate(NamedTuple):
     sector: tuple[int, ...]
     vector: Any
 
+    @property
+    def is_foreseen(self) -> bool:
+        """Whether the states on which later orders are worked out hold it."""
+        return bool(np.linalg.norm(self.vector[_MOST_AHEAD:]) < 0.1)
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -107,7 +112,9 @@ class EndlessBlock:
         for level, values in zip(levels, np.array(energies).T, strict=True):
             sums = PartialSums(values, width, noise + MARGIN * level.shift)
             doubt = UNSETTLED if level.shift > _NEED * level.spacing else ""
-            if later and not doubt and sums.error_of(level.energy) > level.spacing / 1000:
+            # Whether the error owes much to later sums that do not agree among themselves.
+            is_loose = _NEED * level.spacing < sums.error_of(level.energy) < 10 * sums.spread
+            if later and is_loose and not doubt and not all(self._blocks.system.frequencies):
                 total = sum(h * _power(alpha, k) for k, h in enumerate(later.widest()))
                 whole = PartialSums(_unexpanded(level, total), 2, sums.noise)
                 sums = min(sums, whole, key=lambda x: x.error_of(level.energy))
@@ -238,7 +245,9 @@ def _unexpanded(level: Eigenstate, whole: Any) -> Any:
         start = np.random.default_rng(0).normal(size=size)
         near = level.energy + level.spacing * _AIM**0.5
         try:
-            values, columns = eigsh(whole[:size, :size], min(6, size - 2), sigma=near, v0=start)
+            values, columns = eigsh(
+                whole[:size, :size], min(4, size - 2), sigma=near, v0=start, tol=1e-7
+            )
         except (ArpackError, RuntimeError, ValueError):
             return np.array([level.energy, 1e300, 1e300])
         shares = abs(vector.conj() @ columns[: len(vector)]) ** 2

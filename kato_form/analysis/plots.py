@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import log, nan
 from pathlib import Path
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from kato_form.systems.shift_partition import ShiftPartition
 
 PANELS = ("both", "levels", "growth")
 ENDINGS = (".png", ".pdf", ".svg")
-_POINTS = 61
+_POINTS, _POINTS_IF_TRUNCATED = 61, 25
 
 
 class Curve(NamedTuple):
@@ -84,8 +85,8 @@ def plot(
     curves = _multiplets(spectrum, lowest)
     figure = Figure(figsize=(12 if panel == "both" else 7, 5), layout="constrained")
     name = f"{result.system.name}, " if result.system else ""
-    frame = f"\nQuasi-energies {frame_of(lowest[0])}" if lowest[0].frame else ""
-    figure.suptitle(f"{name[:80]}order {result.order}{frame[:120]}", parse_math=False)
+    frame = wrap(f"Quasi-energies {frame_of(lowest[0])}", 60, max_lines=2) * bool(lowest[0].frame)
+    figure.suptitle("\n".join([f"{name[:80]}order {result.order}", *frame]), parse_math=False)
     panels = list(figure.subplots(1, 2 if panel == "both" else 1, squeeze=False)[0])
     if panel != "growth":
         _draw_levels(panels[0], spectrum, curves, end, resum)
@@ -109,7 +110,7 @@ def _reach(spectrum: Spectrum, count: int, resum: str) -> float:
     # A truncated basis costs more at each α, and may settle only once α is large enough.
     was_trusted = not spectrum.is_truncated
     for decade in range(-12 if was_trusted else -3, 3):
-        for digits in (10, 15, 20, 25, 30, 40, 50, 70):
+        for digits in (10, 20, 50) if spectrum.is_truncated else (10, 15, 20, 25, 30, 40, 50, 70):
             alpha = digits * Fraction(10) ** (decade - 1)
             # The plain sum is cheap, and while it holds, so do the others.
             is_lost = all(
@@ -145,7 +146,8 @@ def _multiplets(spectrum: Spectrum, levels: list[Level]) -> list[Curve]:
 def _draw_levels(
     axes: Any, spectrum: Spectrum, curves: list[Curve], end: float, resum: str
 ) -> None:
-    alphas = np.linspace(0, end, _POINTS)
+    points = _POINTS_IF_TRUNCATED if spectrum.is_truncated else _POINTS
+    alphas = np.linspace(0, end, points)
     paths: dict[str, list[Level]] = defaultdict(list)
     starts = [curve.level for curve in curves]
     for alpha in alphas:
@@ -155,25 +157,29 @@ def _draw_levels(
     for start, label, colour in curves:
         path = paths[start.name]
         energies, errors = np.array([(level.energy, level.error) for level in path]).T
-        trusted = np.array([level.trusted for level in path])
+        # Where levels are taken from another part of the spectrum, they are other levels.
+        energies[1:][[level.listed != start.listed for level in path[1:]]] = nan
+        trusted = np.array([level.trusted for level in path]) & ~np.isnan(energies)
         first = int(trusted[1:].argmax()) + 1 if spectrum.is_truncated and not trusted[1] else 0
         trusted[:first], trusted[first:] = False, np.logical_and.accumulate(trusted[first:])
         last = first + max(int(trusted.sum()) - 1, 0)
         held = slice(first, last + 1)
         axes.plot(alphas[held], energies[held], color=colour, label=label)
         if first:
-            any_lost = True
+            any_lost |= not np.isnan(energies[1:first]).all()
             axes.plot(alphas[: first + 1], energies[: first + 1], ":", color=colour)
         low, high = (np.where(trusted, energies + sign * errors, nan) for sign in (-1, 1))
         axes.fill_between(alphas, low, high, color=colour, alpha=0.25, linewidth=0)
-        if last < _POINTS - 1:
-            any_lost, beyond = True, slice(last, last + _POINTS // 12)
+        if last < points - 1:
+            any_lost, beyond = True, slice(last, last + points // 12)
             axes.plot(alphas[beyond], energies[beyond], ":o", color=colour, markevery=[0], ms=4)
-        sound += list(energies[: last + 1])
+        sound += list(energies[held] if trusted.any() else energies[-1:])
     margin = 0.08 * (max(sound) - min(sound)) or 0.1 * abs(sound[0]) or 1
     axes.set(xlim=sorted((0, end)), ylim=(min(sound) - margin, max(sound) + margin))
     axes.set_title(f"Levels ({METHODS[resum]}), shaded by their errors", fontsize="medium")
-    handles = axes.get_legend_handles_labels()[0][:18][::-1]
+    handles = axes.get_legend_handles_labels()[0][:18][
+        :: 1 if starts[0].listed == "highest" else -1
+    ]
     if any_lost:
         handles.append(Line2D([], [], color="grey", linestyle=":", label="not trusted"))
     title = _key(spectrum, curves)

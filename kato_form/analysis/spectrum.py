@@ -378,12 +378,13 @@ class Spectrum:
     ) -> list[Level]:
         block, ahead = self._endless[seeds], self._lookahead
         choice, levels = block.chosen(float(alpha), count), {}
-        for ranks in by_key(range(len(choice.levels)), lambda k: choice.levels[k].sector):
+        kinds = [(level.sector, level.is_foreseen) for level in choice.levels]
+        for ranks in by_key(range(len(kinds)), kinds.__getitem__):
             own = [choice.levels[k] for k in ranks]
             if (states := block.states_of(own[0])) not in self._later:
                 ahead.work, spacing = 0, self.blocks.spacing(states[:1])
                 self._later[states] = ahead.around(states, spacing, may_end=False)
-            later = self._later[states]
+            later = self._later[states] if own[0].is_foreseen else None
             solutions = block.solved(own, float(alpha), later, ahead.width)
             for rank, solution in zip(ranks, solutions, strict=True):
                 name = indexed(self.blocks.conserved(seeds[0]), rank)

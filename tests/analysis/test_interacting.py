@@ -213,3 +213,11 @@ def test_the_advice_at_a_pole_works():
     )
     for level, energy in zip(found, exact, strict=False):
         assert abs(level.energy - energy) <= level.error < 1e-4
+
+
+def test_a_mask_that_keeps_squeezing_has_infinite_blocks():
+    values = ("5", "4.3", "0", "0")
+    found, said = listed(duffing(values, FULL, 2, keep=["a+b=0"]), 0.02, count=4)
+    assert [x.state for x in found] == [(0, 0), (0, 1), (1, 0), (0, 2)] and not said
+    assert found[0].basis
+    assert_within_errors(found, diagonalized(values, FULL, 0.02))
