@@ -12,9 +12,11 @@ from typing import Any, TypedDict, Unpack
 
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.form.discovery import find_form
+from kato_form.form.floats import require_floats
 from kato_form.form.runner import execute
 from kato_form.form.settings import Progress, Settings
 from kato_form.form.units import parse_duration, parse_memory
+from kato_form.garbage import seldom_collected
 from kato_form.input.loading import build_operator, build_system
 from kato_form.input.orders import input_warnings
 from kato_form.jobs.job import Job
@@ -23,12 +25,14 @@ from kato_form.operators import Series
 from kato_form.printing.formula import Formula, Word
 from kato_form.programs.choice import needs_degenerate_blocks
 from kato_form.programs.collecting import Collector
+from kato_form.programs.floating import long_number_warnings
 from kato_form.programs.plans import plan_apply, plan_run
 from kato_form.programs.program import Step
 from kato_form.programs.request import SUPEROPERATORS, Request
 from kato_form.programs.words import plan_formula, read_words
 from kato_form.results.framing import in_rotating_frame
 from kato_form.results.result import Result
+from kato_form.results.rounding import rounded
 from kato_form.systems.denominators import small_denominator_warnings
 from kato_form.systems.system import System
 from kato_form.version import __version__
@@ -67,6 +71,7 @@ def block_diagonalize(
     small: str | Iterable[str] | Mapping[str, int] | None = None,
     symbols: str | Iterable[str] | None = None,
     subspace: str | Iterable[str] | Iterable[int] | None = None,
+    digits: int | None = None,
     keep: Iterable[object] = (),
     **form_options: Unpack[FormOptions],
 ) -> Result:
@@ -95,6 +100,7 @@ def block_diagonalize(
             effective Hamiltonian of the states that meet them all is computed.
         keep: Single couplings to keep, without their multiples and sums: a mask. They are written
             as resonances are, or for a matrix as pairs of rows, such as [(0, 3)].
+        digits: Compute in floating point, and give so many significant digits.
         **form_options: How FORM runs: `form`, `workers`, `memory` (bytes, or as "4G"), `scratch`,
             `timeout` (seconds, or as "2h") and `mpi_ranks`.
 
@@ -124,7 +130,7 @@ def block_diagonalize(
         keep=keep,
         coriolis=coriolis,
     )
-    return run(built, Request(int(order), method, algorithm, bool(generator)), settings)
+    return run(built, Request(int(order), method, algorithm, bool(generator), digits), settings)
 
 
 def apply(
@@ -248,6 +254,7 @@ def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formu
     return Formula(name, order, tuple(words))
 
 
+@seldom_collected()
 def run(
     system: System,
     request: Request,
@@ -255,9 +262,12 @@ def run(
     on_progress: Callable[[Progress], None] | None = None,
     finished: Callable[[Result], Result] = in_rotating_frame,
 ) -> Result:
-    find_form(settings)
+    form = find_form(settings)
+    if request.digits is not None:
+        require_floats(form, settings)
     plan, order = plan_run(system, request), request.order
     cautions = (*input_warnings(system), *small_denominator_warnings(system))
+    cautions += long_number_warnings(system) if request.digits is None else ()
     for caution in cautions:
         warnings.warn(caution, KatoFormWarning, stacklevel=3)
     collector = Collector(plan)
@@ -276,7 +286,7 @@ def run(
         def read(step: Step, path: Path) -> None:
             output = collector.read(step, path)
             if folder and output and output.kind == "hamiltonian":
-                folder.save_partial(finished(through(output.order)))
+                folder.save_partial(finished(rounded(through(output.order), request.digits)))
 
         execution = execute(plan.program, settings, on_progress=on_progress, on_step=read)
         result = replace(
@@ -294,7 +304,7 @@ def run(
                 "reused_steps": execution.reused_steps,
             },
         )
-        result = finished(result)
+        result = finished(rounded(result, request.digits))
         if folder:
             folder.save_result(result)
     return result

@@ -14,12 +14,12 @@ Symbol pair;
 
 #procedure addCommutator(factor,left,right)
 * Adds factor*[left, right] to the pending sum. The right operand's common factor moves to the left
-* one, so that Righti has whole coefficients.
+* one, so that Righti has whole coefficients. That of Right1 waits until the products are added up.
   #if (termsin(`left') > 0) && (termsin(`right') > 0)
     #redefine PAIRS "{`PAIRS'+1}"
     #call content(content`PAIRS',`right')
     Local Right`PAIRS' = `right'/$content`PAIRS';
-    #redefine LEFT "`LEFT'+(`factor')*$content`PAIRS'*pair^`PAIRS'*`left'"
+    #redefine LEFT "`LEFT'+(`factor')*($content`PAIRS'/$content1)*pair^`PAIRS'*`left'"
   #endif
 #endprocedure
 
@@ -45,6 +45,7 @@ Symbol pair;
     .sort:products;
     Drop Right1,...,Right`PAIRS';
     #call simplify
+    #$scale = $scale*$content1;
     multiply $scale;
     #call completeCommutators(`symmetry',`reach')
   #endif

@@ -1,6 +1,5 @@
 """The `kato-form` command. Each subcommand is the `command` of a module, loaded on demand."""
 
-import gc
 import warnings
 from importlib import import_module
 from typing import Any
@@ -9,6 +8,7 @@ import click
 
 from kato_form.errors import KatoFormError, KatoFormWarning
 from kato_form.form.streams import guarded_streams
+from kato_form.garbage import seldom_collected
 from kato_form.version import __version__
 
 COMMANDS = {
@@ -52,9 +52,7 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        # Operators are millions of small tuples, which the default would scan over and over.
-        gc.set_threshold(100_000)
-        with warnings.catch_warnings():
+        with seldom_collected(), warnings.catch_warnings():
             warnings.simplefilter("always", KatoFormWarning)
             warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)
             try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -131,6 +132,12 @@ request_options = _together(
         help="How Kato's result is computed. explicit is the paper's; auto takes the fastest.",
     ),
     click.option("--generator", is_flag=True, help="Give the generator G too."),
+    click.option(
+        "--digits",
+        type=int,
+        metavar="D",
+        help="Compute in floating point, to D digits. For inputs that are measured numbers.",
+    ),
 )
 form_options = _together(
     click.option(
@@ -209,7 +216,7 @@ def system_from(options: Mapping[str, Any], order: int, *, announce: bool = True
 
 
 def request_from(options: Mapping[str, Any]) -> Request:
-    return Request(options["order"], options["method"], options["algorithm"], options["generator"])
+    return Request(*(options[field.name] for field in fields(Request)))
 
 
 def settings_from(options: Mapping[str, Any]) -> Settings:

@@ -130,7 +130,7 @@ def _tasks(given: Mapping[str, Any]) -> list[Task]:
         system = options.system_from(given, order, announce=not tasks)
         for method in methods:
             algorithm = "auto" if method != "kato" and "kato" in methods else given["algorithm"]
-            request = Request(order, method, algorithm, given["generator"])
+            request = Request(order, method, algorithm, given["generator"], given["digits"])
             algorithm_for(system, request)
             label, job = f"{method}-{order}", Job(system, request).to_json()
             tasks.append(Task(label, label if is_array else ".", job, export=export))

@@ -99,6 +99,10 @@ class Arithmetic:
                     "alpha must be a number, as in sqrt(1 + alpha*q^2) or 1/(1 + alpha*q)"
                 )
             self.multiplier.check_power(base.terms[lowest], int(exponent))
+            is_whole = len(base.terms) == 1 and base.known == inf and lowest * exponent < self.depth
+            if exponent > 4 and is_whole and self.multiplier.is_linear(base.terms[lowest]):
+                power = self.multiplier.linear_power(base.terms[lowest], int(exponent))
+                return Expansion({lowest * int(exponent): power})
         result = base if exponent else self.term(Scalar(1))
         for _ in range(int(exponent) - 1):
             result = self.product(result, base)

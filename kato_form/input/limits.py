@@ -9,6 +9,7 @@ MAX_DIGITS = 10_000
 # It has to be factored.
 MAX_ROOT_DIGITS = 200
 MAX_MATRIX_SIZE = 2000
+MAX_SPARSE_SIZE = 100_000
 MAX_EXPRESSION_LENGTH = 2_000_000
 # The numbers, names and signs that all the sums over an index write out, together.
 MAX_SUMMED_TOKENS = 1_000_000

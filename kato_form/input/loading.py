@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from kato_form.errors import InputError
+from kato_form.garbage import seldom_collected
 from kato_form.input import matrices
 from kato_form.input.automatic import is_automatic
 from kato_form.input.conditions import read_subspace
@@ -30,6 +31,7 @@ from kato_form.systems.positivity import assuming, quantities
 from kato_form.systems.system import System
 
 
+@seldom_collected()
 def build_system(
     source: object,
     order: int,

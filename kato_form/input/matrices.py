@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from numbers import Number
 from typing import Any
 
 from kato_form.errors import InputError
-from kato_form.input.conversion import to_tree
+from kato_form.input.conversion import exact_number, to_tree
 from kato_form.input.declarations import Declarations
 from kato_form.input.expressions import expression_system, hamiltonian_part, parameter_names
 from kato_form.input.grammar import parse, parse_rows
-from kato_form.input.limits import MAX_MATRIX_SIZE
+from kato_form.input.limits import MAX_MATRIX_SIZE, MAX_SPARSE_SIZE
 from kato_form.input.lookalikes import times_in
 from kato_form.input.naming import MATRIX_MODE
 from kato_form.input.operator_matrices import (
@@ -28,8 +30,11 @@ from kato_form.input.parameters import Parameters
 from kato_form.input.tree import Node
 from kato_form.modes.kinds import MAX_LEVELS
 from kato_form.modes.mechanics import QUANTUM
+from kato_form.modes.space import Term
 from kato_form.operators import Entry, MatrixOperator, Scalar, Series
 from kato_form.systems.system import System
+
+_PLAIN = {int, float, complex, Decimal, Fraction}
 
 
 def matrix_system(
@@ -48,6 +53,7 @@ def matrix_system(
             "one matrix is not enough: give H0 and the perturbation, as (H0, H1), or name its "
             "small parameters"
         )
+    size = _checked_size(matrices, where)
     free, *others = (list(_entry_trees(x, f"{where}H{k}")) for k, x in enumerate(matrices))
     parameters.declare(chain(free, *others), whole=True)
     fixed = frozenset({*parameters.values, *declarations.symbols})
@@ -59,7 +65,7 @@ def matrix_system(
         or holds_operators(free, list(chain(*others)), fixed)
     ):
         return _expanded_system(name, matrices, order, parameters, declarations, where)
-    unperturbed = _unperturbed(matrices[0], f"{where}energies" if where else "H0", parameters)
+    unperturbed = _unperturbed(matrices[0], size, f"{where}energies" if where else "H0", parameters)
     operators = [unperturbed]
     for k, matrix in enumerate(matrices[1:], 1):
         label = f"{where}perturbation" if where and k == 1 else f"{where}H{k}"
@@ -73,6 +79,21 @@ def matrix_system(
         )
     later = tuple(operators[order + 1 :])
     return System(name, Series(operators).padded(order), later_orders=later, source=source)
+
+
+def _checked_size(matrices: Sequence[Any], where: str) -> int:
+    """The number of states, which is refused before any entry is read."""
+    first, label = matrices[0], f"{where}energies" if where else "H0"
+    if isinstance(first, MatrixOperator):
+        return first.size
+    size: int = first.shape[0] if getattr(first, "shape", ()) else len(_listed(first, label))
+    is_sparse = all(map(_is_sparse, matrices[1:] or matrices))
+    if not 0 < size <= (MAX_SPARSE_SIZE if is_sparse else MAX_MATRIX_SIZE):
+        raise InputError(
+            f"{label} has {size} states: give 1 to {MAX_MATRIX_SIZE}, or up to {MAX_SPARSE_SIZE} "
+            "if the perturbation is a sparse matrix"
+        )
+    return size
 
 
 def _has_alpha(matrix: object) -> bool:
@@ -136,9 +157,10 @@ def matrix_operator(
 
 def _hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
     """The matrix, made Hermitian if rounding alone keeps it from that."""
-    mirrored = matrix.dagger()
-    if mirrored == matrix:
+    entries = {term.factors[0][1]: value for term, value in matrix.coefficients.items()}
+    if all(entries.get((k, j)) == value.conjugate() for (j, k), value in entries.items()):
         return matrix
+    mirrored = matrix.dagger()
     rounding = _rounding(matrix, source)
     for (row, column), gap in (matrix - mirrored).terms.items():
         if gap.parameters or abs(complex(gap)) > rounding:
@@ -161,13 +183,11 @@ def _rounding(matrix: Any, source: object) -> float:
     return max(sizes, default=0) * (1e-5 if is_single else 1e-13)
 
 
-def _unperturbed(source: object, label: str, parameters: Parameters) -> MatrixOperator:
-    if isinstance(source, MatrixOperator):
-        matrix = _matrix(source, source.size, label, parameters)
+def _unperturbed(source: object, size: int, label: str, parameters: Parameters) -> MatrixOperator:
+    if isinstance(source, MatrixOperator) or _is_sparse(source):
+        matrix = _matrix(source, size, label, parameters)
     else:
         rows = _listed(source, label)
-        if not 0 < len(rows) <= MAX_MATRIX_SIZE:
-            raise InputError(f"{label} has {len(rows)} states: give 1 to {MAX_MATRIX_SIZE}")
         if all(_is_row(row) and len(row) == 1 for row in rows):
             rows = [row[0] for row in rows]
         if any(map(_is_row, rows)):
@@ -201,18 +221,37 @@ def _matrix(source: object, size: int, label: str, parameters: Parameters) -> Ma
             raise InputError(f"{label} has {source.size} rows, but there are {size} states")
         parameters.adopt(source, label)
         return source.subs(parameters.values)
-    entries = _entries(source, size, label)
-    return MatrixOperator(
-        size, {Entry(*k): _entry(v, label, parameters) for k, v in entries.items()}
-    )
+    # A matrix often repeats its numbers.
+    known: dict[object, Scalar] = {}
+
+    def value(j: int, k: int, given: Any) -> Scalar:
+        if type(given) not in _PLAIN:
+            return _entry(given, f"{label}[{j}][{k}]", parameters)
+        if (key := (type(given), given)) not in known:
+            known[key] = exact_number(given, f"{label}[{j}][{k}]")
+        return known[key]
+
+    terms = ((Term(0, ((0, (j, k)),)), value(j, k, x)) for j, k, x in _given(source, size, label))
+    return MatrixOperator(size).like(terms)
 
 
 def _entries(source: object, size: int, label: str) -> Entries:
-    """Those that are not plainly zero."""
+    return {(j, k): to_tree(x, f"{label}[{j}][{k}]") for j, k, x in _given(source, size, label)}
+
+
+def _given(source: object, size: int, label: str) -> Iterator[tuple[int, int, object]]:
+    """The row, the column and the value of each entry that is not plainly zero."""
+    if _is_sparse(source):
+        listed = _as_scipy(source).tocoo(copy=True)
+        if listed.shape != (size, size):
+            shape = " x ".join(map(str, listed.shape))
+            raise InputError(f"{label} is {shape}, but there are {size} states")
+        listed.sum_duplicates()
+        yield from zip(listed.row.tolist(), listed.col.tolist(), _plain(listed.data), strict=True)
+        return
     rows = parse_rows(source, label) if isinstance(source, str) else _listed(source, label)
     if len(rows) != size:
         raise InputError(f"{label} has {len(rows)} rows, but there are {size} states")
-    terms = {}
     for j, row in enumerate(rows):
         if not _is_row(row):
             raise InputError(f"{label}: row {j} must be a list, as in [[0, 1], [1, 0]]")
@@ -224,10 +263,21 @@ def _entries(source: object, size: int, label: str) -> Entries:
                 f"{label}: row {j} has {len(row)} entries, not {size}, so entry {fault} "
                 "(rows and columns count from 0)"
             )
-        for k, value in enumerate(row):
-            if not isinstance(value, Number) or isinstance(value, bool) or value:
-                terms[j, k] = to_tree(value, f"{label}[{j}][{k}]")
-    return terms
+        yield from ((j, k, x) for k, x in enumerate(_plain(row)) if type(x) not in _PLAIN or x)
+
+
+def _plain(row: Any) -> Any:
+    """Python's numbers are quicker than NumPy's. A float32 would no longer print as it does."""
+    return row.tolist() if getattr(getattr(row, "dtype", None), "char", "f") in "bhilqdD" else row
+
+
+def _is_sparse(source: object) -> bool:
+    return hasattr(_as_scipy(source), "tocoo")
+
+
+def _as_scipy(source: Any) -> Any:
+    """The matrix inside a sparse one of QuTiP's."""
+    return source.data.as_scipy() if hasattr(getattr(source, "data", 0), "as_scipy") else source
 
 
 def _entry(value: object, label: str, parameters: Parameters) -> Scalar:
@@ -240,6 +290,8 @@ def _entry(value: object, label: str, parameters: Parameters) -> Scalar:
 def _entry_trees(source: Any, label: str, depth: int = 0) -> Iterator[Node]:
     """The symbolic entries, for a first look. Faults are left to the reading proper."""
     if isinstance(source, Number) or getattr(getattr(source, "dtype", 0), "kind", "O") in "biufc":
+        return
+    if _is_sparse(source) or (isinstance(source, list) and {*map(type, source)} <= _PLAIN):
         return
     with suppress(InputError):
         if isinstance(source, MatrixOperator):

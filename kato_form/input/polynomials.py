@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import product
 from math import comb, prod
 
@@ -27,13 +29,53 @@ class Multiplier:
     def term(self, half_hbar: int, *factors: tuple[int, Element]) -> Term:
         return Term(half_hbar * self.has_hbar, tuple(sorted(factors)))
 
-    def product(self, first: Coefficients, second: Coefficients) -> Iterator[tuple[Term, Scalar]]:
+    def product(
+        self, first: Coefficients, second: Coefficients, *, commuting: bool = False
+    ) -> Iterator[tuple[Term, Scalar]]:
+        depth = 0 if commuting else self.mechanics.product_depth
         self._charge(first, second)
+        self._check_budget(self._contractions(first, second) if depth else 0)
         for (left, f), (right, g) in product(first.items(), second.items()):
-            found, value = self.space.product(left, right, self.mechanics.product_depth), f * g
+            found, value = self.space.product(left, right, depth), f * g
             self._spend(len(found) - 1)
             for term, weight in found:
                 yield term, value if weight == 1 else value * weight
+
+    def is_linear(self, base: Coefficients) -> bool:
+        """Whether any two of its terms commute to a number."""
+        space = self.space
+        return all(space.degree(x) <= 1 and not space.odd_modes(x.factors) for x in base)
+
+    def linear_power(self, base: Coefficients, exponent: int) -> Coefficients:
+        """By Wick's theorem: each pair of factors that is contracted gives the same number."""
+        powers = [{Term(): Scalar(1)}, base]
+        while len(powers) <= exponent:
+            powers.append(collected(self.product(powers[-1], base, commuting=True)))
+        contraction = collected(
+            [*self.product(base, base), *((x, -v) for x, v in powers[2].items())]
+        )
+        terms: list[tuple[Term, Scalar]] = []
+        weight = powers[0]
+        for pairs, left in enumerate(range(exponent, -1, -2), 1):
+            terms += self.product(weight, powers[left]) if weight and powers[left] else ()
+            if weight and contraction:
+                ways = Fraction(left * (left - 1), 2 * pairs)
+                weight = collected((x, v * ways) for x, v in self.product(weight, contraction))
+            else:
+                break
+        return collected(terms)
+
+    def _contractions(self, first: Coefficients, second: Coefficients) -> int:
+        """The terms that contracting any one boson adds to the product, counted beforehand."""
+        if len(first) * len(second) < 10_000:
+            return 0
+        lefts = Counter((k, n) for x in first for k, (_, n) in x.factors)
+        rights = Counter((k, m) for x in second for k, (m, _) in x.factors)
+        counts: Counter[int] = Counter()
+        for ((j, n), these), ((k, m), those) in product(lefts.items(), rights.items()):
+            if j == k and self.space[k].rule == "moyal":
+                counts[k] += min(m, n) * these * those
+        return max(counts.values(), default=0)
 
     def adjoint(self, polynomial: Coefficients) -> Coefficients:
         return collected(

@@ -22,7 +22,8 @@ class Job:
     def to_json(self) -> dict[str, Any]:
         # Versions that know format 1 alone find no "system", and stop rather than misread it.
         key = "system_2" if needs_second_format(self.system) else "system"
-        return {"request": dataclasses.asdict(self.request), key: system_to_json(self.system)}
+        request = {k: v for k, v in dataclasses.asdict(self.request).items() if v is not None}
+        return {"request": request, key: system_to_json(self.system)}
 
     @classmethod
     def from_json(cls, data: Any) -> Job:
@@ -42,6 +43,7 @@ class Job:
         agreements = {
             "Hamiltonian": _agree(ours.hamiltonian, theirs.hamiltonian),
             "method": self.request.method == other.request.method,
+            "number of digits": self.request.digits == other.request.digits,
             "resonances": set(ours.resonances) == set(theirs.resonances),
             "set of kept couplings": ours.partition.mask == theirs.partition.mask,
             "subspace": _groups(ours) == _groups(theirs),

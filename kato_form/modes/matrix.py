@@ -52,7 +52,7 @@ class Entry(NamedTuple):
     column: int
 
     def to_json(self) -> dict[str, object]:
-        return self._asdict()
+        return {"row": self.row, "column": self.column}
 
     @staticmethod
     def from_json(data: Mapping[str, Any], size: int) -> Entry:

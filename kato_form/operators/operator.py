@@ -23,11 +23,18 @@ Coefficients = dict[Term, Scalar]
 
 def collected(terms: Iterable[tuple[Term, Scalar]]) -> Coefficients:
     """Equal terms added up, and zeros left out."""
-    groups: dict[Term, list[Scalar]] = defaultdict(list)
+    found: Coefficients = {}
+    repeats: dict[Term, list[Scalar]] = defaultdict(list)
     for term, value in terms:
-        groups[term].append(value)
-    sums = ((term, v[0] if len(v) == 1 else Scalar.sum(v)) for term, v in groups.items())
-    return {term: value for term, value in sums if value}
+        count = len(found)
+        found.setdefault(term, value)
+        if len(found) == count:
+            repeats[term].append(value)
+    for term, values in repeats.items():
+        found[term] = Scalar.sum([found[term], *values])
+    for term in [term for term, value in found.items() if not value]:
+        del found[term]
+    return found
 
 
 class Operator(Generic[Key]):
@@ -128,18 +135,24 @@ class Operator(Generic[Key]):
             {x: Scalar.quanta(x) + sign * s for x, s in shifts if s and x in names}
         )
 
-    @property
+    @cached_property
     def degree(self) -> int:
         return max(map(self.space.degree, self.coefficients), default=0)
 
-    @property
-    def parameters(self) -> frozenset[str]:
+    @cached_property
+    def _irrational(self) -> list[Scalar]:
+        """The coefficients and frequencies that may hold parameters."""
         waves = map(self.space.frequency, self.coefficients if self.space.drives else ())
-        return frozenset().union(*(x.parameters for x in (*self.coefficients.values(), *waves)))
+        return [x for x in (*self.coefficients.values(), *waves) if x.is_apart or not x.is_rational]
+
+    @cached_property
+    def parameters(self) -> frozenset[str]:
+        return frozenset(x.name for value in self._irrational for x in value.variables())
 
     @property
     def complex_parameters(self) -> frozenset[str]:
-        return frozenset().union(*(v.complex_parameters for v in self.coefficients.values()))
+        values = self._irrational if self.parameters else ()
+        return frozenset().union(*(value.complex_parameters for value in values))
 
     def subs(self, values: Mapping[str, ScalarLike]) -> Self:
         """Replace parameters by exact values."""
@@ -226,7 +239,8 @@ class Operator(Generic[Key]):
     def __mul__(self, other: Self | ScalarLike) -> Self:
         if isinstance(other, Operator):
             return self.like(self._product_terms(self._coerced(other)))
-        factor = Scalar(other)
+        if (factor := Scalar(other)) == 1:
+            return self
         return self.like((term, value * factor) for term, value in self.coefficients.items())
 
     def __rmul__(self, other: ScalarLike) -> Self:
@@ -265,7 +279,7 @@ class MatrixOperator(Operator[Entry]):
         return Term(0, ((0, tuple(key)),))
 
     def _key(self, term: Term) -> Entry:
-        return Entry(*term.factors[0][1])
+        return Entry._make(term.factors[0][1])
 
     @property
     def size(self) -> int:
@@ -281,6 +295,10 @@ class MatrixOperator(Operator[Entry]):
 
     def work_between(self, states: int) -> int:
         return 100 * len(self)
+
+    @cached_property
+    def degree(self) -> int:
+        return 0
 
     def to_matrix(self, *, sparse: bool = False) -> Any:  # type: ignore[override]
         """A NumPy array, or a SciPy one if `sparse`."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
+from kato_form.garbage import seldom_collected
 from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.operators import Series
 from kato_form.printing.document import latex_document
@@ -49,6 +50,7 @@ def format_for(path: str | os.PathLike[str]) -> str:
     return _ENDINGS[ending]
 
 
+@seldom_collected()
 def export(result: Result, format: str, *, order: int | None = None, full: bool = False) -> str:
     """The result through α**order. Only text is ever abridged, and not when `full`."""
     _check(format)

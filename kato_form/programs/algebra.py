@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, cached_property, partial
 from typing import TypeAlias
 
 from kato_form.modes.space import Factors
@@ -62,47 +63,54 @@ class Algebra(ABC):
         gaps: Sequence[Scalar],
         other_powers: Iterable[Powers] = (),
     ) -> None:
-        self.system = system
+        self.system, self._operands, self._other_powers = system, operands, other_powers
         # FORM works in a unit of energy that makes the gaps simplest, and with any factor that
         # all the H_k share absorbed into α. `export` puts both back.
         unit = energy_unit(gaps)
-        hbar = power_of(HBAR, system.hbar_power)
-        per_unit, per_hbar = 1 / unit, power_of(HBAR, -system.hbar_power)
+        hbar, per_hbar = (power_of(HBAR, sign * system.hbar_power) for sign in (1, -1))
+        self.unit = {powers | hbar: number for powers, number in expand(unit).items()}
+        self._per_unit = 1 / unit
+        self.inverse_unit = {p | per_hbar: number for p, number in expand(self._per_unit).items()}
+        self.gaps = [expand(gap * self._per_unit) for gap in gaps]
+
+    @cached_property
+    def _scaled(self) -> tuple[Powers, list[Input]]:
+        system = self.system
+        per_hbar = power_of(HBAR, -system.hbar_power)
         inputs = [
-            Input(f"H{k}", k, _times(self.terms(operator * per_unit), per_hbar))
-            for k, operator in enumerate(system.hamiltonian)
+            Input(f"H{k}", k, _times(self.terms(operator * self._per_unit), per_hbar))
+            for k, operator in enumerate(self._needed_orders())
         ]
-        self.scale = coupling_scale((x.order, p) for x in inputs[1:] for _, p in x.terms)
+        scale = coupling_scale((x.order, p) for x in inputs[1:] for _, p in x.terms)
         for k, operator in enumerate(system.uniqueness or ()):
             if k < system.hamiltonian.order:
-                scale = power_of(HBAR, system.hbar_power * system.mechanics.generator_hbar)
-                inputs.append(Input(f"Unique{k}", k + 1, _times(self.terms(operator), scale)))
-        for name, series in operands.items():
+                hbar = power_of(HBAR, system.hbar_power * system.mechanics.generator_hbar)
+                inputs.append(Input(f"Unique{k}", k + 1, _times(self.terms(operator), hbar)))
+        for name, series in self._operands.items():
             inputs += [Input(f"{name}{k}", k, self._split(x)) for k, x in enumerate(series)]
-        self.inputs = [
-            Input(
-                x.name,
-                x.order,
-                _times(x.terms, frozenset((b, -x.order * n) for b, n in self.scale if x.order)),
-            )
-            for x in inputs
-        ]
-        self.unit = {powers | hbar: number for powers, number in expand(unit).items()}
-        self.inverse_unit = {
-            powers | per_hbar: number for powers, number in expand(per_unit).items()
-        }
-        self.gaps = [expand(gap * per_unit) for gap in gaps]
-        self.atoms = Atoms(
-            [
+
+        def per_scale(order: int) -> Powers:
+            return frozenset((base, -order * n) for base, n in scale if order)
+
+        return scale, [Input(x.name, x.order, _times(x.terms, per_scale(x.order))) for x in inputs]
+
+    def _needed_orders(self) -> Series:
+        return self.system.hamiltonian
+
+    @property
+    def inputs(self) -> list[Input]:
+        return self._scaled[1]
+
+    @cached_property
+    def atoms(self) -> Atoms:
+        values = self.unit, self.inverse_unit, *self.gaps
+        return Atoms(
+            {
                 *(powers for x in self.inputs for _, powers in x.terms),
-                *(
-                    powers
-                    for value in (self.unit, self.inverse_unit, *self.gaps)
-                    for powers in value
-                ),
-                self.scale,
-                *other_powers,
-            ]
+                *(powers for value in values for powers in value),
+                self._scaled[0],
+                *self._other_powers,
+            }
         )
 
     @abstractmethod
@@ -125,7 +133,7 @@ class Algebra(ABC):
         """What the templates need, and what fixes the meaning of the terms in a checkpoint."""
         return {
             "atoms": self.atoms.declared,
-            "scale": self.atoms.polynomial({self.scale: 1}),
+            "scale": self.atoms.polynomial({self._scaled[0]: 1}),
             "unit": self.atoms.polynomial(self.unit),
             "inverse_unit": self.atoms.polynomial(self.inverse_unit),
             "mask": sorted(self.system.partition.mask),
@@ -147,9 +155,11 @@ class Algebra(ABC):
         return False
 
     def written(self, terms: Terms) -> str:
+        symbols = cache(self.atoms.factors)
+        spelled = [cache(partial(raised, x)) for x in self.variables]
+
         def factors(exponents: Sequence[int], powers: Powers) -> list[str]:
-            pairs = zip(self.variables, exponents, strict=True)
-            return [raised(x, n) for x, n in pairs if n] + self.atoms.factors(powers)
+            return [spelled[k](n) for k, n in enumerate(exponents) if n] + symbols(powers)
 
         return form_sum(((number, factors(*key)) for key, number in terms.items()), "\n    ")
 

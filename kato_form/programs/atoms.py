@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
+from operator import itemgetter
 from typing import TypeAlias
 
 from flint import fmpq
@@ -54,6 +55,8 @@ def power_of(base: Base, exponent: Fraction | int) -> Powers:
 
 def expand(value: Scalar) -> Coefficient:
     """Multiply out the numerators. Each factor of a denominator becomes a base of its own."""
+    if value and value.is_rational:
+        return {ONE: value.rational}
     terms: dict[Powers, Rational] = {}
     for radical, factor in value.parts.items():
         common: Powers = frozenset(radical)
@@ -224,10 +227,9 @@ def raised(name: str, exponent: int) -> str:
 
 def form_sum(terms: Iterable[tuple[Rational, Sequence[str]]], separator: str = "") -> str:
     """A polynomial in FORM's spelling. Terms are sorted, as the text goes into checkpoint keys."""
-    ordered = sorted(terms, key=lambda term: tuple(term[1]))
-    written = (
-        ("-" if number < 0 else "+")
-        + "*".join(factors if abs(number) == 1 and factors else [str(abs(number)), *factors])
-        for number, factors in ordered
-    )
+    written = []
+    for number, factors in sorted(terms, key=itemgetter(1)):
+        signed = text if (text := str(number))[0] == "-" else "+" + text
+        is_one = signed[1:] == "1" and factors
+        written.append(signed[0] + "*".join(factors) if is_one else "*".join([signed, *factors]))
     return separator.join(written).removeprefix("+") or "0"

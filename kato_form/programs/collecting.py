@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.decoding import Decoder, read_expression
+from kato_form.programs.floating import with_fractions
 from kato_form.programs.plans import Calculation
 from kato_form.programs.program import Step
 from kato_form.programs.rendering import Output
@@ -31,7 +32,7 @@ class Collector:
         """Take in a finished step, and say which output it completed."""
         if not (output := self._plan.outputs.get(step.key)):
             return None
-        self._pieces[output].append(read_expression(path))
+        self._pieces[output].append(with_fractions(read_expression(path)))
         if len(self._pieces[output]) < self._expected[output]:
             return None
         total = "+".join(self._pieces.pop(output)).replace("+-", "-")

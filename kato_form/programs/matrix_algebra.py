@@ -8,6 +8,7 @@ from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.algebra import Algebra, Terms
 from kato_form.programs.atoms import expand
+from kato_form.systems.partition import MOST_ORIGINS
 from kato_form.systems.system import System
 
 
@@ -23,7 +24,8 @@ class MatrixAlgebra(Algebra):
         has_blocks = (
             len(set(map(system.partition.label, system.space.states_up_to(0)))) < system.size
         )
-        self.suits_bloch = (has_symbols or (is_rational and not has_blocks), has_symbols)
+        if system.size <= MOST_ORIGINS:
+            self.suits_bloch = (has_symbols or (is_rational and not has_blocks), has_symbols)
 
     def terms(self, operator: AnyOperator) -> Terms:
         return {
@@ -37,8 +39,9 @@ class MatrixAlgebra(Algebra):
 
     def context(self) -> dict[str, object]:
         labels = [self.system.partition.label((row,)) for row in range(self.system.size)]
+        firsts: dict[object, int] = {}
         return super().context() | {
             "gaps": [self.atoms.polynomial(gap) for gap in self.gaps],
             "conjugation": f"row,column,column,row,{self.atoms.conjugation}",
-            "blocks": [labels.index(label) for label in labels],
+            "blocks": [firsts.setdefault(label, row) for row, label in enumerate(labels)],
         }

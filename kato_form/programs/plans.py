@@ -12,6 +12,7 @@ from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.algorithms import Algorithm
 from kato_form.programs.choice import choose_algorithm, needs_constant_gaps, needs_degenerate_blocks
+from kato_form.programs.floating import working_digits
 from kato_form.programs.masked_algebra import MaskedAlgebra
 from kato_form.programs.matrix_algebra import MatrixAlgebra
 from kato_form.programs.oscillator_algebra import OscillatorAlgebra
@@ -57,7 +58,9 @@ class Calculation:
 
 
 def algorithm_for(system: System, request: Request) -> str:
-    return _chosen(system, request)[0].name
+    algorithm, algebra = _chosen(system, request)
+    working_digits(request.digits, algebra)
+    return algorithm.name
 
 
 def _chosen(system: System, request: Request) -> tuple[Algorithm, Algebra]:
@@ -90,6 +93,7 @@ def plan_run(system: System, request: Request) -> Calculation:
         "prepared": algorithm.prepare(algebra),
         "pruning": pruning,
         "reach": reach,
+        "working_digits": working_digits(request.digits, algebra),
     }
     composer = Composer(context, hamiltonian=(0, "`ENERGY'"), generator=(1, "im"))
     composer.schedule("run")
@@ -139,6 +143,7 @@ def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
 def _context(algebra: Algebra) -> dict[str, object]:
     order = algebra.system.hamiltonian.order
     return algebra.context() | {
+        "working_digits": None,
         "order": order,
         "orders": range(1, order + 1),
         "terms_at": algebra.terms_at,
@@ -152,7 +157,8 @@ def _plan(
 ) -> Calculation:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
-    representation = f"{algorithm} {composer.context.get('method')} {context!r}"
+    method, digits = map(composer.context.get, ("method", "working_digits"))
+    representation = f"{algorithm} {method} {digits} {context!r}"
     preamble = composer.preamble(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],

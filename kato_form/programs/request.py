@@ -18,3 +18,5 @@ class Request:
     method: str = "kato"
     algorithm: str = "auto"
     generator: bool = False
+    # Significant digits in floating point, or None for exact arithmetic.
+    digits: int | None = None

@@ -38,16 +38,17 @@ class StateAlgebra(Algebra):
         self._context = self._state_context()
 
     def terms(self, operator: AnyOperator) -> Terms:
-        numbers, moves = self.graph.numbers, Moves([(0, operator)], self.free)
+        numbers, moves = self.graph.numbers, Moves.of([(0, operator)], self.free)
         terms: Terms = defaultdict(fmpq)
         for state, column in numbers.items() if operator else ():
             offsets = tuple(state[k] for k in self.free)
             for move, value in moves.on(state).items():
                 if row := numbers.get(move.target):
-                    hbar = power_of(HBAR, Fraction(move.half_hbar, 2))
-                    for powers, number in self._expand(value).items():
+                    expanded = expand(value) if value.is_rational else self._expand(value)
+                    for powers, number in expanded.items():
+                        powers = powers | _hbar(move.half_hbar) if move.half_hbar else powers
                         for quanta, weight in _falling(offsets, move.lowered):
-                            terms[(row, column, *quanta), powers | hbar] += number * weight
+                            terms[(row, column, *quanta), powers] += number * weight
         return {key: number for key, number in terms.items() if number}
 
     def context(self) -> dict[str, object]:
@@ -73,17 +74,33 @@ class StateAlgebra(Algebra):
             for columns in [set(part.columns)]
         ]
         # Each order of H, and one operand, can raise the degree in N by its own.
-        degrees = [(max(key[0][2:], default=0), x.order) for x in self.inputs for key in x.terms]
-        degree = max((n for n, _ in degrees), default=0) * never
+        degrees = (max(key[0][2:]) for x in self.inputs if self.free for key in x.terms)
+        degree = max(degrees, default=0) * never
+        energies = self._plain_energies(states)
         return {
             "blocks": _numbered(map(graph.partition.label, states)),
             "levels": levels,
             "parts": parts,
-            "inverses": self._inverses(dict(zip(states, levels, strict=True))),
+            "energies": energies,
+            "inverses": {} if energies else self._inverses(dict(zip(states, levels, strict=True))),
+            "whole_columns": graph.whole_columns,
             "denominators": list(map(str, self.denominators)),
             "ladders": range(1, len(self.free) + 1),
             "stirling": [[fmpz.stirling_s2(n, k) for k in range(n + 1)] for n in range(degree + 1)],
         }
+
+    def _plain_energies(self, states: list[State]) -> list[str]:
+        """If all are rational numbers and no two blocks share one, FORM needs no table of gaps."""
+        partition = self.graph.partition
+        energies, levels = (
+            list(map(partition.general_energies.of, states)),
+            {*map(self.graph.level, states)},
+        )
+        if all(x.is_constant() for x in energies) and len({key for _, key in levels}) == len(
+            levels
+        ):
+            return list(map(str, energies))
+        return []
 
     def _inverses(self, levels: Mapping[State, int]) -> dict[tuple[int, int], tuple[str, str]]:
         """1/(E_m − E_n) by the levels m < n, as a number and a symbol."""
@@ -102,6 +119,9 @@ class StateAlgebra(Algebra):
                 names[key] = f"over{len(self.denominators)}"
             inverses[levels[low], levels[high]] = str(1 / leading), names[key]
         return inverses
+
+
+_hbar = cache(lambda half_hbar: power_of(HBAR, Fraction(half_hbar, 2)))
 
 
 @cache

@@ -12,7 +12,7 @@ from kato_form.systems.system import System
 from kato_form.systems.walks import Moves, by_key
 
 _MOST_STATES = 300_000
-_MOST_PARTS = 8
+_PARTS, _MANY_PARTS = 8, 64
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ class StateGraph:
     def __init__(self, system: System, operands: Sequence[Series], *, whole_columns: bool) -> None:
         """With `whole_columns`, what leads out of a block is wanted too."""
         self.partition, self.order = system.partition, system.hamiltonian.order
-        self._moves, self._whole = self.partition.moves, whole_columns
-        self._operands = Moves([x for y in operands for x in enumerate(y)], self.partition.free)
+        self._moves, self.whole_columns = self.partition.moves, whole_columns
+        self._operands = Moves.of([x for y in operands for x in enumerate(y)], self.partition.free)
         self._subspace = system.subspace
         self.partition.refuse_split_levels()
         self.parts = list(map(self._part, self._shares()))
@@ -48,11 +48,22 @@ class StateGraph:
 
     def _shares(self) -> list[list[State]]:
         blocks = by_key(self.partition.origins(), self.partition.label)
-        # Whole columns reach into the neighbouring blocks, which each part would compute again.
-        count = 1 if self._whole else _MOST_PARTS
+        count = self._part_count()
         kinds = [[x for x in blocks if len(x) == 1], [x for x in blocks if len(x) > 1]]
         shares = (kind[k::count] for kind in kinds for k in range(count))
         return [[state for block in share for state in block] for share in shares if share]
+
+    def _part_count(self) -> int:
+        """Each part reads all of H at each order, but has denominators of its own."""
+        if self.whole_columns:
+            return (
+                1  # They reach into the neighbouring blocks, which each part would compute again.
+            )
+        if self.order <= 2:
+            return 2
+        values = self.partition.unperturbed.coefficients.values()
+        is_measured = any(x.is_rational and x.rational.height_bits() > 30 for x in values)
+        return _MANY_PARTS if is_measured and len(values) <= 4 * _MANY_PARTS else _PARTS
 
     def _part(self, origins: list[State]) -> Part:
         label, order = self.partition.label, self.order
@@ -60,7 +71,7 @@ class StateGraph:
         own = set(map(label, origins))
         members = [state for state in out if label(state) in own]
         is_diagonal = len(members) == len(own)
-        if self._whole:
+        if self.whole_columns:
             columns = list(filter(self._subspace.holds, out) if self._subspace else out)
             return Part(origins, columns, out, dict.fromkeys(out, 0), is_diagonal)
         starts = dict.fromkeys(members, 0)
@@ -70,7 +81,7 @@ class StateGraph:
     def _reached(self, origins: list[State]) -> dict[State, int]:
         free, order = self.partition.free, self.order
         # If the block is told by the other modes alone, they take as long to return as to leave.
-        must_return = not self._whole and bool(self._subspace or not free)
+        must_return = not self.whole_columns and bool(self._subspace or not free)
         first: dict[State, int] = {}
         count = 0
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
+from kato_form.garbage import seldom_collected
 from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
 from kato_form.modes.drive import Drive
@@ -31,6 +32,7 @@ _KINDS: tuple[type[AnyOperator], ...] = (MatrixOperator, BosonOperator)
 _FAMILIES = ("observables", "integrals")
 
 
+@seldom_collected()
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a saved result.
 
@@ -67,7 +69,9 @@ def to_json(result: Result, **derived: object) -> str:
     length = result.order + 1
     data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
     names, system = complex_parameters_of(result), result.system
-    if names or needs_second_format(system or System("", result.hamiltonian)):
+    if result.digits:
+        data["digits"] = result.digits
+    if names or result.digits or needs_second_format(system or System("", result.hamiltonian)):
         data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
     if system is None or system.subspace or result.frame is not None:
         data |= described_space(result.hamiltonian)
@@ -295,6 +299,7 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         integrals=_family(data, "integrals", order + 1, reader),
         system=system,
         warnings=strings(data, "warnings"),
+        digits=count(data, "digits", 1, MAX_POWER) if "digits" in data else None,
         provenance=field(data, "provenance", dict, {}),
         frame=reader.series(field(data, "frame", list), "frame", 1)[0]
         if reader.zero.space.drives

@@ -18,6 +18,7 @@ from kato_form.scalars.variables import PI, Variable
 # imaginary unit), a prime, or a positive Scalar that `roots.py` could not split further.
 Radical: TypeAlias = "tuple[tuple[int | Scalar, Fraction], ...]"
 ScalarLike: TypeAlias = "Scalar | int | Fraction"
+_ZERO = fmpq(0)
 IMAGINARY = (-1, Fraction(1, 2))
 
 
@@ -56,6 +57,13 @@ class Scalar:
         return scalar
 
     @staticmethod
+    def of_rational(value: Rational) -> Scalar:
+        """`Scalar(value)` for an `fmpq`, three times as fast."""
+        scalar = object.__new__(Scalar)
+        scalar.parts = {(): value} if value else {}
+        return scalar
+
+    @staticmethod
     def parameter(name: str) -> Scalar:
         """A real parameter. The name `pi` is the constant."""
         return Scalar(Ratio.variable(PI if name == "pi" else Variable(name, "real", name)))
@@ -91,14 +99,15 @@ class Scalar:
 
     @property
     def is_rational(self) -> bool:
-        return all(not root and not isinstance(part, Ratio) for root, part in self.parts.items())
+        parts = self.parts
+        return not parts or (len(parts) == 1 and type(parts.get(())) is fmpq)
 
     @property
     def rational(self) -> Rational:
         """The value as FLINT's `fmpq`."""
         if not self.is_rational:
             raise ValueError(f"{self} is not a rational number")
-        return self.parts.get((), fmpq(0))
+        return self.parts.get((), _ZERO)
 
     def as_fraction(self) -> Fraction:
         return Fraction(int(self.rational.p), int(self.rational.q))
@@ -138,6 +147,8 @@ class Scalar:
         return frozenset(x.name for f in ratios for x in f.variables if x.kind == "quanta")
 
     def conjugate(self) -> Scalar:
+        if self.is_rational:
+            return self
         # What stands under a root or in a function is always real.
         parts = ((r, f.conjugate() if isinstance(f, Ratio) else f) for r, f in self.parts.items())
         return Scalar.from_parts({root: -f if IMAGINARY in root else f for root, f in parts})
@@ -180,12 +191,14 @@ class Scalar:
     _sympy_ = to_sympy
 
     def __complex__(self) -> complex:
+        if self.is_rational and (number := self.rational).height_bits() < 1000:
+            return complex(int(number.p) / int(number.q))
         from kato_form.scalars.evaluation import to_ball
 
         return complex(to_ball(self, 64))
 
     def __float__(self) -> float:
-        if self.imag:
+        if not self.is_rational and self.imag:
             raise TypeError(f"{self} is not real")
         return complex(self).real
 

@@ -18,7 +18,7 @@ from kato_form.scalars.lattice import Vector
 from kato_form.systems.rotation import Rates, rates_for
 from kato_form.systems.walks import Energies, Moves, by_key
 
-_MOST_ORIGINS = 2**14
+MOST_ORIGINS = 2**14
 
 
 @dataclass
@@ -76,12 +76,12 @@ class Partition(ABC):
 
     @cached_property
     def moves(self) -> Moves:
-        return Moves(list(enumerate(self.hamiltonian))[1:], self.free)
+        return Moves.of(list(enumerate(self.hamiltonian))[1:], self.free)
 
     @cached_property
     def plain_moves(self) -> Moves:
         """On states with a number of quanta in every mode."""
-        return Moves(list(enumerate(self.hamiltonian))[1:], ())
+        return Moves.of(list(enumerate(self.hamiltonian))[1:], ()) if self.free else self.moves
 
     @cached_property
     def height(self) -> Callable[[State], float]:
@@ -104,10 +104,10 @@ class Partition(ABC):
         return list(product(*(range(mode.size or 1) for mode in self.space)))
 
     def _check_count(self, space: Space) -> None:
-        if (count := prod(mode.size or 1 for mode in space)) > _MOST_ORIGINS:
+        if (count := prod(mode.size or 1 for mode in space)) > MOST_ORIGINS:
             raise InputError(
                 f"Bloch's recursion takes the states of qubits, spins, fermions and atoms one by "
-                f"one, and {count} are more than its limit of {_MOST_ORIGINS}. Choose fewer with "
+                f"one, and {count} are more than its limit of {MOST_ORIGINS}. Choose fewer with "
                 "--subspace; or, with no interaction in H0, use --method kato --algorithm auto"
             )
 

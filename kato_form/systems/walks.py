@@ -46,7 +46,13 @@ class Moves:
                 payload = order, shifts, lowered, term.half_hbar, value
                 terms.append((Term(0, tuple(elements.items())), payload))
         self._terms = TermIndex(operators[0][1].space, terms) if operators else None
-        self.steps = cache(self._steps)
+        self.steps, self._by_order = cache(self._steps), cache(self._grouped_steps)
+
+    @staticmethod
+    def of(operators: Sequence[tuple[int, AnyOperator]], free: Sequence[int]) -> Moves:
+        if not operators:
+            return Moves(operators, free)
+        return operators[0][1].written(lambda _: Moves, lambda _: EntryMoves)(operators, free)
 
     def on(self, state: State) -> dict[Move, Scalar]:
         found: dict[Move, Scalar] = {}
@@ -64,6 +70,12 @@ class Moves:
         """The fewest orders in which one term leads to each other state."""
         return {x.target: x.order for x in sorted(self.on(state), reverse=True)}
 
+    def _grouped_steps(self, state: State) -> list[tuple[int, dict[State, None]]]:
+        groups: dict[int, dict[State, None]] = defaultdict(dict)
+        for target, order in self.steps(state).items():
+            groups[order][target] = None
+        return list(groups.items())
+
     def distances(
         self,
         starts: Mapping[State, int],
@@ -71,17 +83,16 @@ class Moves:
         admits: Callable[[State, int], bool] = lambda *_: True,
     ) -> dict[State, int]:
         """The fewest orders that lead to each state, up to `limit`. The nearest come first."""
-        waiting: dict[int, list[State]] = defaultdict(list)
+        waiting: dict[int, dict[State, None]] = defaultdict(dict)
         for state, distance in starts.items():
-            waiting[distance].append(state)
+            waiting[distance][state] = None
         found: dict[State, int] = {}
         for distance in range(limit + 1):
             for state in waiting.pop(distance, ()):
                 if state not in found and admits(state, distance):
                     found[state] = distance
-                    for target, order in self.steps(state).items() if distance < limit else ():
-                        if target not in found:
-                            waiting[distance + order].append(target)
+                    for order, targets in self._by_order(state) if distance < limit else ():
+                        waiting[distance + order].update(targets)
         return found
 
     def split_level(
@@ -102,6 +113,24 @@ class Moves:
         return None
 
 
+class EntryMoves(Moves):
+    """The same for matrices, whose columns say at once where a state goes."""
+
+    def __init__(self, operators: Sequence[tuple[int, AnyOperator]], free: Sequence[int]) -> None:
+        super().__init__((), free)
+        self._columns: dict[int, list[tuple[int, int, Scalar]]] = defaultdict(list)
+        for order, operator in sorted(operators, key=lambda pair: -pair[0]):
+            for term, value in operator.coefficients.items():
+                row, column = term.factors[0][1]
+                self._columns[column].append((order, row, value))
+
+    def on(self, state: State) -> dict[Move, Scalar]:
+        return {Move(order, (row,), (), 0): x for order, row, x in self._columns[state[0]]}
+
+    def _steps(self, state: State) -> dict[State, int]:
+        return {(row,): order for order, row, _ in self._columns[state[0]]}
+
+
 class Energies:
     """H0 on states, without its power of ħ. An energy is a FLINT polynomial in the free bosons' N,
     and in a few of H0's coefficients, of which the others are rational combinations."""
@@ -109,7 +138,7 @@ class Energies:
     def __init__(self, unperturbed: AnyOperator, free: Sequence[int]) -> None:
         self._free, self._names = free, unperturbed.space.names
         terms = {t: value for t, value in unperturbed.coefficients.items() if t.factors}
-        values = list(dict.fromkeys(terms.values()))
+        values = list(dict.fromkeys([Scalar(1), *(x for x in terms.values() if not x.is_rational)]))
         basis, shares = rational_coordinates(values)
         self.units = [values[k] for k in basis]
         self._ring = ring(len(free) + len(basis) + 1)
@@ -126,7 +155,8 @@ class Energies:
         for term, value in terms.items():
             bound = tuple(x for x in term.factors if x[0] not in free)
             counts = [(free.index(k), k, n) for k, (n, _) in term.factors if k in free]
-            indexed.append((Term(0, bound), (counts, spelled[value])))
+            weight = value.rational if value.is_rational else spelled[value]
+            indexed.append((Term(0, bound), (counts, weight)))
         self._terms = TermIndex(unperturbed.space, indexed)
         self.of, self.key = cache(self._of), cache(lambda state: str(self.of(state)))
 

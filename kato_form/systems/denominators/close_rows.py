@@ -32,13 +32,14 @@ def _hazards(system: System) -> Iterator[Hazard]:
     labels = cast(RowPartition, system.partition).labels
     couplings: dict[tuple[int, int, int], complex] = defaultdict(complex)
     neighbours: dict[int, dict[int, complex]] = defaultdict(dict)
-    for order, operator in enumerate(system.hamiltonian):
+    cluster = _clusters(spectrum)
+    close = {k for k in levels if levels[k] in cluster or len(spectrum) <= 2}
+    for order, operator in enumerate(system.hamiltonian) if close else ():
         for (j, k), value in operator.terms.items():
-            if order and j in levels and k in levels and j != k:
+            if order and j in levels and k in levels and j != k and (j in close or k in close):
                 couplings[order, j, k] = number(value)
                 if order == 1:
                     neighbours[j][k] = couplings[order, j, k]
-    cluster = _clusters(spectrum)
     for j, row in neighbours.items() if system.hamiltonian.order >= 2 else ():
         if (own := cluster.get(levels[j])) is not None:
             for middle, there in row.items():
@@ -49,8 +50,8 @@ def _hazards(system: System) -> Iterator[Hazard]:
         if j < k and labels[j] != labels[k] and (j, k) not in system.partition.mask:
             gap = abs(float(system.energies[j] - system.energies[k])) if coupling else 1
             hazard = Hazard((j, k), gap, abs(coupling), order)
-            close = cluster.get(levels[j], -1) == cluster.get(levels[k])
-            if close or (len(spectrum) <= 2 and hazard.ratio > _OVERWHELMING):
+            is_close = cluster.get(levels[j], -1) == cluster.get(levels[k])
+            if is_close or (len(spectrum) <= 2 and hazard.ratio > _OVERWHELMING):
                 yield hazard
 
 
