@@ -1,4 +1,4 @@
-"""The definitions of the three methods, in plain operator arithmetic and without FORM.
+"""The definitions of the methods, in plain operator arithmetic and without FORM.
 
 Each method's result is the only one that is block-diagonal, is reached from H by its generator,
 and meets its uniqueness condition. So checking these three facts checks every coefficient.
@@ -13,10 +13,14 @@ from kato_form.operators import I, MatrixOperator, Scalar, Series
 
 def is_kept(system, term):
     if isinstance(system.hamiltonian[0], MatrixOperator):
+        ((_, (row, column)),) = term.factors
         labels = system.blocks or system.energies
-        return labels[term.row] == labels[term.column]
+        return labels[row] == labels[column] or {row, column} in map(set, system.keep)
+    own = system.space.shift(term)
+    if own in system.keep or tuple(-n for n in own) in system.keep:
+        return True
     for counts in product(range(-6, 7), repeat=len(system.resonances)):
-        rest = term.shift
+        rest = own
         for count, shift in zip(counts, system.resonances, strict=True):
             rest = [n - count * m for n, m in zip(rest, shift, strict=True)]
         if not Scalar.sum(w * n for w, n in zip(system.frequencies, rest, strict=True)):
@@ -26,7 +30,7 @@ def is_kept(system, term):
 
 def diagonal(system, series):
     return Series(
-        type(x)(x.size, {term: c for term, c in x.terms.items() if is_kept(system, term)})
+        x.like((term, c) for term, c in x.coefficients.items() if is_kept(system, term))
         for x in series
     )
 
@@ -59,7 +63,7 @@ def transformed(result, series):
     generator, zero = result.generator, series[0] * 0
     if result.method == "kato":
         return inverse_ordered(generator, series)
-    if result.method == "magnus":
+    if result.method in ("magnus", "schrieffer-wolff"):
         return exponential(Series([zero, *generator]), series)
     for k, link in enumerate(generator, 1):
         series = exponential(Series(link if n == k else zero for n in range(len(series))), series)
@@ -75,6 +79,13 @@ def check(result):
     if result.method == "kato":
         free = generator - system.uniqueness if system.uniqueness else generator
         assert is_zero(diagonal(system, inverse_ordered(generator, free)))
+    elif result.method == "schrieffer-wolff":
+        # PU is Hermitian if P sin(αG) = 0.
+        exponent = power = sine = Series([generator[0] * 0, *generator])
+        for k in range(3, len(exponent), 2):
+            power = power * exponent * exponent * -1
+            sine += power * Fraction(1, factorial(k))
+        assert is_zero(diagonal(system, sine))
     else:
         assert is_zero(diagonal(system, generator))
     for name, series in system.observables.items():

@@ -44,8 +44,8 @@ def is_automatic(item: object) -> bool:
 
 def automatic_mask(request: str, system: System) -> tuple[list[Vector], list[str]]:
     """The shifts to keep for "auto" or "auto:dd-gap=50,martin=2", and notes that say why."""
-    limits = _thresholds(request, system.unit)
-    found = _Couplings(_checked(system)).resonances(limits)
+    whole, limits = _checked(system), _thresholds(request, system.unit)
+    found = _Couplings(whole).resonances(limits)
     settings = ", ".join(f"{name}={value:g}" for name, value in limits.items() if value < inf)
     notes = [
         f"--resonance auto, with {settings or 'every test off'}, finds {len(found) or 'no'} "
@@ -168,7 +168,9 @@ class _Couplings:
         for (up, down), value in self._first.items():
             gap, shift = self._gap(up, down), self._shift(up, down)
             is_kept = shift in self._found or self._shift(down, up) in self._found
-            inverse = 1 / gap if not is_kept and any(self._partition.shift_label(shift)) else 0
+            inverse = (
+                1 / gap if gap and not is_kept and any(self._partition.shift_label(shift)) else 0
+            )
             for taken, rest in _splits(down):
                 ways = prod(perm(down.count(k), n) for k, n in Counter(taken).items())
                 if taken:

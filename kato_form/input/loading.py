@@ -79,11 +79,11 @@ def build_system(
         if classical:
             raise InputError("a subspace is a set of quantum states: leave out --classical")
         system = replace(system, subspace=replace(chosen, whole=system.space))
+    declared = [*listed(extras.get("resonances")), *listed(resonances)]
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
-        [*listed(extras.get("resonances")), *listed(resonances)],
+        [item for item in declared if not is_automatic(item)],
         extras.get("blocks") if blocks is None else blocks,
-        [*listed(extras.get("keep")), *listed(keep)],
     )
     system = _with_operators(
         system,
@@ -100,7 +100,9 @@ def build_system(
         record["warnings"] = list(dict.fromkeys(values.warnings))
     # Not all of `values.complex`: a classical amplitude may be a complex symbol too.
     complex_names = {*system.complex_parameters, *(values.complex & values.seen)}
-    return replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
+    system = replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
+    requests = [str(item) for item in declared if is_automatic(item)]
+    return with_mask(system, [*listed(extras.get("keep")), *listed(keep)], requests)
 
 
 def build_operator(system: System, source: object, *, what: str = "operator") -> Series:
@@ -134,17 +136,14 @@ def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object
     return given or {}
 
 
-def _with_structure(
-    system: System, resonances: list[Any], blocks: object, keep: list[object]
-) -> System:
+def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
     """Add what was declared to join blocks."""
     labels = system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
     if labels and MATRIX_MODE in system.space.names:
         resonances, labels = [*resonances, *block_resonances(system.space, labels)], None
-    shifts = declared_resonances([x for x in resonances if not is_automatic(x)], system)
+    shifts = declared_resonances(resonances, system)
     system = replace(system, resonances=once([*system.resonances, *shifts]), blocks=labels)
-    system = _noted(system, system.partition.checked(system.unit))
-    return with_mask(system, keep, list(filter(is_automatic, resonances)))
+    return _noted(system, system.partition.checked(system.unit))
 
 
 def _with_operators(

@@ -31,7 +31,7 @@ def with_mask(system: System, items: list[object], requests: list[str]) -> Syste
     if any(map(is_automatic, items)):
         raise InputError("auto goes with --resonance, not with --keep")
     found, notes = automatic_mask(requests[-1], system) if requests else ([], [])
-    if items and not system.partition.has_constant_gaps:
+    if (items or system.keep) and (system.subspace or not system.partition.has_constant_gaps):
         raise InputError(
             "--keep works on whole operators, and cannot take a subspace: leave out one of them"
             if system.subspace
@@ -45,7 +45,7 @@ def with_mask(system: System, items: list[object], requests: list[str]) -> Syste
     return replace(
         system,
         keep=once([*system.keep, *found, *named]),
-        notes=(*system.notes, *notes),
+        notes=tuple(dict.fromkeys((*system.notes, *notes))),
         source={**system.source, "auto": requests[-1]} if requests else system.source,
     )
 

@@ -20,14 +20,23 @@ class MaskedAlgebra(OscillatorAlgebra):
         super().__init__(system, operands)
         self._unmasked = self.reach.charges
         kept = integer_kernel([charge.weights for charge in self._unmasked], self.size)
+        self._conserved = integer_kernel([*kept, *system.keep], self.size)
         self.reach = Reach(
-            integer_kernel([*kept, *system.keep], self.size) or [(0,) * self.size],
+            self._conserved or [(0,) * self.size],
             {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
         )
         self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
 
     def context(self) -> dict[str, object]:
-        return super().context() | {"unmasked_charges": self._unmasked}
+        charges = self.reach.charges if self._conserved else []
+        return super().context() | {"charges": charges, "unmasked_charges": self._unmasked}
+
+    def can_prune(self, order: int, remaining: int) -> bool:
+        return not remaining or super().can_prune(order, remaining)
+
+    def _is_sparse(self) -> bool:
+        """With no charge by which to look up a term's partners, they are found by their modes."""
+        return not self._conserved or super()._is_sparse()
 
     def _charge_energies(self) -> list[Coefficient]:
         """Only Z-tables use them."""
