@@ -84,10 +84,11 @@ def _thresholds(request: str, unit: str) -> dict[str, float]:
 
 def _checked(system: System) -> System:
     """With H1 and H2, so that runs of all orders keep the same terms."""
-    if any(mode.size for mode in system.space) or not system.partition.has_constant_gaps:
+    space = system.space
+    if space.drives or any(mode.size for mode in space) or not system.partition.has_constant_gaps:
         raise InputError(
-            "--resonance auto is for harmonic oscillators and all their states, as in a force "
-            "field. Name the couplings yourself, with --resonance or --keep"
+            "--resonance auto is for undriven harmonic oscillators and all their states, as in "
+            "a force field. Name the couplings yourself, with --resonance or --keep"
         )
     if system.hamiltonian.order < 2:
         further = expanded_further(system, 2).hamiltonian

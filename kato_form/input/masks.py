@@ -53,8 +53,8 @@ def with_mask(system: System, items: list[object], requests: list[str]) -> Syste
 def _shifts(item: object, system: System) -> Iterator[Vector]:
     """a=b=c keeps all three couplings. Those that are kept anyway are left out."""
     sides = item.strip("'\" ").split("=") if isinstance(item, str) else []
-    pairs = list(map("=".join, combinations(sides, 2))) or [item]
-    shifts = declared_resonances(pairs, system)
+    pairs: list[object] = list(map("=".join, combinations(sides, 2)))
+    shifts = declared_resonances(pairs or [item], system)
     return (
         shift for shift in shifts if any(cast(ShiftPartition, system.partition).shift_label(shift))
     )
