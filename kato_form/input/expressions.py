@@ -23,6 +23,7 @@ from kato_form.input.reading import BY_DEGREE, small_parameters
 from kato_form.input.tree import Node
 from kato_form.input.waves import Waves, drives_of
 from kato_form.input.wick import multiplier_for, wick_ordered
+from kato_form.modes.boson import Boson, Canonical
 from kato_form.modes.drive import COUNTER
 from kato_form.modes.mechanics import QUANTUM, Mechanics
 from kato_form.modes.space import Space
@@ -91,6 +92,7 @@ def expression_system(
     if naming.declarations:
         source["declared"] = naming.declarations.record()
     parameters.warnings += [*naming.warnings, *_idle_adjoints(reader)]
+    reader.naming = replace(reader.naming, space=_with_particles(reader, polynomials[0]))
     first, *later = hamiltonian = _in_ladder_operators(polynomials, reader, scales, tree)
     drives = naming.space.drives.items()
     clock = first.like((multiplier.term(2, (k, COUNTER)), x.frequency) for k, x in drives)
@@ -106,6 +108,22 @@ def _with_waves(tree: Node, naming: Naming, parameters: Parameters) -> Node:
         return node.kind == "name" and node.value not in varying
 
     return Waves(naming.declarations.time, parameters, is_number).written_out(tree)
+
+
+def _with_particles(reader: Reader, unperturbed: Coefficients) -> Space:
+    """Under a drive, H0 may lack a q and p. That mode is marked to be printed in them."""
+    naming, multiplier = reader.naming, reader.multiplier
+    bound = {k for term in unperturbed for k, _ in term.factors}
+
+    def particle(k: int) -> Boson:
+        q, p = (naming.spelling(letter, k) for letter in "qp")
+        canonical = Canonical(q, p, multiplier.has_hbar, not multiplier.mechanics.has_states)
+        return Boson(name=naming.space[k].name, canonical=canonical)
+
+    return Space(
+        mode if reader.ladder[k] or k in bound else particle(k)
+        for k, mode in enumerate(naming.space)
+    )
 
 
 def _notes(reader: Reader, tree: Node, scales: list[Scalar]) -> Iterator[str]:

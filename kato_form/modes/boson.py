@@ -30,17 +30,38 @@ def contractions(lowering: int, raising: int) -> tuple[int, ...]:
     return tuple(comb(lowering, k) * perm(raising, k) for k in range(min(lowering, raising) + 1))
 
 
-@dataclass(frozen=True)
-class Boson(Mode):
-    has_classical_limit = True
-    definition = "{0} creates and {1} annihilates, with [{1}, {0}] = 1"
+class Canonical(NamedTuple):
+    """A user's q and p, for which a = (q + ip)/√(2ħ)."""
 
-    # Whether it was written in q and p, which puts its energies in powers of N + 1/2.
-    is_oscillator: bool = field(default=True, compare=False)
+    coordinate: str
+    momentum: str
+    has_hbar: bool
+    is_classical: bool
 
     @property
     def kind(self) -> str:
+        pair = f"{self.coordinate}:{self.momentum} particle"
+        return "classical " * self.is_classical + pair + " with hbar=1" * (not self.has_hbar)
+
+
+@dataclass(frozen=True)
+class Boson(Mode):
+    has_classical_limit = True
+
+    # Whether it was written in q and p, which puts its energies in powers of N + 1/2.
+    is_oscillator: bool = field(default=True, compare=False)
+    # The operators in which it is printed, if it has no ladder of its own: see particle.py.
+    canonical: Canonical | None = field(default=None, compare=False)
+
+    @property
+    def kind(self) -> str:
+        if self.canonical:
+            return self.canonical.kind
         return "oscillator" if self.is_oscillator else "boson"
+
+    @property
+    def definition(self) -> str:
+        return "{0} creates and {1} annihilates, with [{1}, {0}] = 1"
 
     @property
     def _ladder_name(self) -> tuple[str, str]:

@@ -75,7 +75,5 @@ class Drive(Mode):
         return range(1)
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
-        m, n = element
-        wave = Letter("plain", f"exp(I*({self.frequency * (m - n)})*{self.time})", "")
-        counter = Letter("number", "N", "", min(element), argument=self.name)
-        return [wave] * (m != n) + [counter] * bool(counter.power)
+        """None: its waves are printed apart, one for all the tones of a term."""
+        return []

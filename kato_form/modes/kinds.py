@@ -10,6 +10,7 @@ from kato_form.modes.boson import Boson
 from kato_form.modes.fermion import Fermion
 from kato_form.modes.levels import Levels, SpinLevels
 from kato_form.modes.mode import Mode
+from kato_form.modes.particle import canonical_of
 from kato_form.modes.spin import Qubit, Spin
 
 MAX_LEVELS, MAX_SPIN = 100, 1000
@@ -20,6 +21,8 @@ def mode_of(kind: str, name: str) -> Mode:
     """The mode whose `kind` is this text."""
     if name and not name.isidentifier():
         raise InputError(f"{name[:40]!r} cannot name a mode: use letters, digits and _")
+    if canonical := canonical_of(kind):
+        return Boson(name=name, canonical=canonical)
     text = " ".join(kind.lower().split())
     if text in ("boson", "oscillator"):
         return Boson(name=name, is_oscillator=text == "oscillator")

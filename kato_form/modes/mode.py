@@ -68,8 +68,8 @@ class Mode(ABC):
     rule: ClassVar[Rule] = "moyal"
     # Whether `shortened` can find anything.
     shortens: ClassVar[bool] = False
-    # What its letters mean, in ASCII, with {0}, {1}, … for those of `alphabet`.
-    definition: ClassVar[str] = ""
+    # Whether its elements are printed as changes of quanta.
+    has_quanta: ClassVar[bool] = True
 
     # The number of states, or None for an endless ladder.
     size: int | None = None
@@ -79,6 +79,11 @@ class Mode(ABC):
     @property
     def kind(self) -> str:
         """As `--mode` spells it."""
+        return ""
+
+    @property
+    def definition(self) -> str:
+        """What its letters mean, in ASCII, with {0}, {1}, … for those of `alphabet`."""
         return ""
 
     @property

@@ -97,6 +97,10 @@ class Space(tuple[Mode, ...]):
     def degree(self, term: Term) -> int:
         return sum(self[k].degree(element) for k, element in term.factors)
 
+    def with_quanta(self, term: Term) -> Term:
+        """The term without its factors that are printed in q and p."""
+        return term._replace(factors=tuple(x for x in term.factors if self[x[0]].has_quanta))
+
     def is_linear(self, term: Term) -> bool:
         """Whether a diagonal term gives each step of a mode one gap, whatever the state."""
         return len(term.factors) <= 1 and self.degree(term) <= 2

@@ -13,8 +13,9 @@ from kato_form.operators.operator import AnyOperator, Coefficients, collected
 def in_number_powers(operator: AnyOperator) -> Coefficients:
     """The diagonal terms, in which the element (k, k) of a boson now stands for Nᵏ, and that of an
     oscillator for (N + 1/2)ᵏ."""
-    terms = {term: value for term, value in operator.coefficients.items() if term.is_diagonal}
-    for k, mode in enumerate(operator.space):
+    space = operator.space
+    terms = {t: v for t, v in operator.coefficients.items() if space.with_quanta(t).is_diagonal}
+    for k, mode in enumerate(space):
         if mode.size is None:
             terms = with_mode_rewritten(terms, k, mode.in_number_powers)
     return terms

@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterator
 
 from kato_form.modes.mode import Letter
+from kato_form.printing.frames import frame_name, has_hbar
 from kato_form.printing.latex import GREEK, LatexStyle, ascii_name, lines, series_latex
 from kato_form.printing.layout import Notation, basis_for
 from kato_form.printing.legends import legend
 from kato_form.printing.sections import Contents, Section, one_line
+from kato_form.printing.waves import time_of
 from kato_form.results.result import Result
 
 # TeX reads a whole environment into its memory, so a long series takes several.
@@ -36,7 +38,7 @@ _ESCAPES = {
     **{c: f"$\\{name}$" for c, name in GREEK.items()},
     **{"ħ": r"$\hbar$", "†": r"$^\dagger$", "−": "$-$", "⁻": "$^-$", "·": r"$\cdot$"},
     **{"≈": r"$\approx$", "≥": r"$\geq$", "≤": r"$\leq$", "√": r"$\surd$", "×": r"$\times$"},
-    **{"…": r"\dots{}", "½": "1/2"},
+    **{"…": r"\dots{}", "½": "1/2", "H\u0303": r"$\widetilde H$"},
     **{c: f"$^{n}$" for n, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
 }
 
@@ -51,12 +53,21 @@ def latex_document(contents: Contents) -> str:
 def result_latex(result: Result) -> str:
     """The first orders of the effective Hamiltonian, without the enclosing dollar signs."""
     basis = basis_for(result.hamiltonian, result.mechanics)
-    return series_latex(result.hamiltonian, _SYMBOLS["hamiltonian"], basis)
+    hamiltonian = series_latex(result.hamiltonian, _SYMBOLS["hamiltonian"], basis)
+    if not (frame := result.frame):
+        return hamiltonian
+    name = frame_name(result)
+    style = LatexStyle(frame.space, Notation(), {name, *frame.parameters}, False)
+    symbol, time = rf"\hat {style.names[name]}", style.names[time_of(frame.space)[0]]
+    exponent = rf"-\mathrm{{i}} {symbol} {time}" + r"/\hbar" * has_hbar(result)
+    value = " ".join(piece.text for row in style.rows(frame) for piece in row).removeprefix("+ ")
+    where = rf"\text{{in the frame }} \hat R = \mathrm{{e}}^{{{exponent}}},\quad {symbol} = {value}"
+    return rf"\begin{{gathered}}{hamiltonian} \\ {where}\end{{gathered}}"
 
 
 def _definitions(contents: Contents) -> Iterator[str]:
-    space, formulas = contents.sample.space, []
-    style = LatexStyle(space, Notation(), contents.parameters, contents.shows_alpha)
+    formulas = []
+    style = LatexStyle(contents.space, Notation(), contents.parameters, contents.shows_alpha)
 
     def marked(letter: Letter) -> str:
         """A mark that survives escaping."""
@@ -70,8 +81,8 @@ def _definitions(contents: Contents) -> Iterator[str]:
 def _section(section: Section, contents: Contents) -> Iterator[str]:
     kind, name, series = section
     basis = basis_for(series, contents.mechanics)
-    space = contents.sample.space
-    style = LatexStyle(space, Notation.of(series, basis), contents.parameters, contents.shows_alpha)
+    space, notation = contents.sample.space, Notation.of(series, basis)
+    style = LatexStyle(contents.space, notation, contents.parameters, contents.shows_alpha)
     meaning = {
         "commuting": ", with commuting ladder operators",
         "number": r", with $\hat N = \hat a^\dagger \hat a$",
@@ -94,7 +105,7 @@ def _escaped(text: str) -> str:
     """Plain text, in which even a long path or expression may break."""
     return " ".join(
         (r"\allowbreak{}" if len(word) > 40 else "").join(
-            _ESCAPES.get(c) or ascii_name(c) for c in word
+            _ESCAPES.get(c) or ascii_name(c) for c in re.findall("H\u0303|.", word)
         )
         for word in text.split()
     )

@@ -80,9 +80,9 @@ class _Diagonals:
         self._space = space
         leaves: dict[Hashable, Variable] = {}
         for k, (m, n) in sorted({factor for term in terms for factor in term.factors}):
-            if not space[k].size:
+            if space[k].has_quanta and not space[k].size:
                 leaves[k] = Variable.quanta(space.names[k])
-            elif m == n:
+            elif space[k].has_quanta and m == n:
                 letter = self._letter(k, m)._replace(power=1)
                 leaves[letter] = Variable("", "constant", spell(letter), letter)
         self._leaves = list(leaves.values())
@@ -98,11 +98,11 @@ class _Diagonals:
         rest: Factors = ()
         polynomial = self._ring.constant(1)
         for k, (m, n) in term.factors:
-            if not self._space[k].size:
+            if k in self._unknowns:
                 pairs = min(m, n)
                 rest += ((k, (m - pairs, n - pairs)),) * (m != n)
                 polynomial *= prod(self._unknowns[k] - j for j in range(m - pairs, m))
-            elif m == n:
+            elif m == n and self._space[k].has_quanta:
                 letter = self._letter(k, m)
                 polynomial *= self._unknowns[letter._replace(power=1)] ** letter.power
             else:

@@ -8,21 +8,26 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 from flint import fmpz
 
 from kato_form.modes.mode import Letter
+from kato_form.modes.space import Term
 from kato_form.operators import AnyOperator, BosonOperator, Scalar, Series
 from kato_form.printing.latex import ascii_name
-from kato_form.printing.layout import Notation
+from kato_form.printing.layout import Notation, Word
 from kato_form.printing.legends import number_letters
 from kato_form.printing.sections import Contents, Section, one_line, series_contents
+from kato_form.printing.static import static_terms, written
 from kato_form.printing.sympy_objects import amplitude_names, module_of
+from kato_form.printing.waves import time_of
 from kato_form.scalars.spelling import HALF, Call, Power, Product, SharedSum, signed_sum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
 
 _FUNCTIONS = ("cos", "sin", "exp", "log")
+_IN_ASCII = str.maketrans({"…": "...", "−": "-", "†": "^dagger", "\u0303": "_eff"})
 
 
 class _Language(ABC):
@@ -40,18 +45,23 @@ class _Language(ABC):
         self.letters = [letter for letters in space.alphabets for letter in letters]
         self.notation = Notation()
         self.commutes = not contents.mechanics.product_depth
-        terms = (t for x in contents.sections for h in x.series for t in h.coefficients)
-        self.has_hbar = (
-            any(t.half_hbar for t in terms) if contents.has_names else bool(self.letters)
+        terms: Iterable[Term] = (
+            t for x in contents.sections for h in x.series for t in static_terms(h)
         )
+        if contents.frame:
+            terms = chain(terms, contents.frame.coefficients)
+        is_numbered = bool(self.letters) and not contents.has_names
+        self.has_hbar = is_numbered or any(t.half_hbar for t in terms)
         self.taken = {"alpha", *self.reserved, *(letter.sympy[0] for letter in self.letters)}
         self.functions = _FUNCTIONS + ("conjugate",) * bool(contents.complex_parameters)
         self.taken |= {"conjugate"} if contents.complex_parameters else set()
         self.taken |= {"hbar"} if self.has_hbar else set()
+        self.taken |= {"frame"} if contents.frame is not None else set()
         self.codes = {letter.key: self.fresh(letter.code, "op") for letter in self.letters}
         self.taken -= set() if contents.shows_alpha else {"alpha"}
         # Names that can stay as they are choose first.
-        ordered = sorted(contents.parameters, key=lambda name: (self.legal(name) != name, name))
+        names = {*contents.parameters, *time_of(contents.space)}
+        ordered = sorted(names, key=lambda name: (self.legal(name) != name, name))
         self.parameters = {name: self.fresh(name) for name in ordered}
         self.names = {"I": self.constants[0], "pi": self.constants[1], **self.parameters}
         counts = number_letters(space) if contents.counted else {}
@@ -75,9 +85,12 @@ class _Language(ABC):
         yield from self.contents.notation(self.letter, of_each=True)
         for name, shown in self.parameters.items():
             if shown != name:
-                yield f"{shown} is the parameter {name}."
+                noun = "parameter" if name in self.contents.parameters else "time"
+                yield f"{shown} is the {noun} {name}."
             if name in self.contents.complex_parameters:
                 yield f"{shown} is complex."
+        if self.contents.frame:
+            yield "frame is the operator in the exponent of R."
 
     def scalar(self, terms: list[Product]) -> str:
         return signed_sum("-" * term.negative + self.quotient(term) for term in terms)
@@ -128,7 +141,25 @@ class _Language(ABC):
         return enumerate(series)
 
     def terms(self, operator: AnyOperator) -> Iterator[str]:
-        return (self.term(*word) for word in self.notation.words(operator))
+        return map(self.term, self.notation.words(operator))
+
+    def entries(self, matrix: AnyOperator) -> Iterator[tuple[tuple[int, ...], str]]:
+        """Each as one factor."""
+        for entry, words in self.notation.entries(matrix).items():
+            if words[1:]:
+                yield entry, f"({signed_sum(map(self.term, words))})"
+            else:
+                hbar, value, wave, _ = words[0]
+                yield entry, self.term(words[0]) if hbar or wave else self.factor(value)
+
+    def operator(self, operator: AnyOperator) -> str:
+        return written(operator, self.sum, self.array)
+
+    @abstractmethod
+    def sum(self, operator: AnyOperator) -> str: ...
+
+    @abstractmethod
+    def array(self, matrix: AnyOperator) -> str: ...
 
     def letter(self, letter: Letter) -> str:
         if letter.shape == "number":
@@ -136,13 +167,16 @@ class _Language(ABC):
         code = self.codes[letter.key]
         return self.entry.format(code, *letter.entry) if letter.entry else code
 
-    def term(self, hbar: Fraction, value: Scalar, letters: list[Letter]) -> str:
+    def term(self, word: Word) -> str:
+        hbar, value, wave, letters = word
+        scales = [self.hbar(hbar)] if hbar else []
+        scales += [self.call(wave.function, self.scalar(wave.argument()))] if wave else []
         powers = (self.raised(self.letter(letter), letter.power) for letter in letters)
         operators = ("*" if self.commutes else self.product).join(powers)
         if value.number_operators and operators:
-            scale = f"{self.hbar(hbar)}*" if hbar else ""
+            scale = "".join(f"{x}*" for x in scales)
             return f"{scale}({self.scalar(tree(value))}){self.product}{operators}"
-        factors = [self.factor(value), self.hbar(hbar) if hbar else "", operators]
+        factors = [self.factor(value), *scales, operators]
         return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
 
     def factor(self, value: Scalar) -> str:
@@ -206,9 +240,9 @@ class _SymPy(_Language):
         return "    Add(\n" + "".join(f"        {x},\n" for x in self.terms(operator)) + "    ),"
 
     def array(self, matrix: AnyOperator) -> str:
-        entries = sorted(matrix.terms.items())
-        rows = "".join(f"        {tuple(k)}: {self.factor(v)},\n" for k, v in entries)
-        return f"    Matrix(SparseMatrix({matrix.size}, {matrix.size}, {{\n{rows}    }})),"
+        size = self.contents.sample.size
+        rows = "".join(f"        {entry}: {value},\n" for entry, value in self.entries(matrix))
+        return f"    Matrix(SparseMatrix({size}, {size}, {{\n{rows}    }})),"
 
 
 class _Mathematica(_Language):
@@ -231,10 +265,10 @@ class _Mathematica(_Language):
     def sum(self, operator: AnyOperator) -> str:
         return f"(\n{_signed_lines(self.terms(operator))}\n  )"
 
-    def array(self, operator: AnyOperator) -> str:
-        terms = sorted(operator.terms.items())
-        rules = ",\n".join(f"    {{{i + 1}, {j + 1}}} -> {self.factor(v)}" for (i, j), v in terms)
-        return f"Normal[SparseArray[{{\n{rules}\n  }}, {{{operator.size}, {operator.size}}}]]"
+    def array(self, matrix: AnyOperator) -> str:
+        size = self.contents.sample.size
+        rules = ",\n".join(f"    {{{i + 1}, {j + 1}}} -> {v}" for (i, j), v in self.entries(matrix))
+        return f"Normal[SparseArray[{{\n{rules}\n  }}, {{{size}, {size}}}]]"
 
 
 class _Form(_Language):
@@ -270,9 +304,11 @@ class _Form(_Language):
         whole = [self.raised("hbar", power // 1)] if power // 1 else []
         return "*".join(whole + ["sqrthbar"] * bool(power % 1))
 
+    def sum(self, operator: AnyOperator) -> str:
+        return _signed_lines(self.terms(operator))
+
     def array(self, matrix: AnyOperator) -> str:
-        entries = sorted(matrix.terms.items())
-        return _signed_lines(f"{self.factor(v)}*ketbra({i},{j})" for (i, j), v in entries)
+        return _signed_lines(f"{v}*ketbra({i},{j})" for (i, j), v in self.entries(matrix))
 
 
 def sympy_source(contents: Contents) -> str:
@@ -294,12 +330,14 @@ def sympy_source(contents: Contents) -> str:
         lines.append(f"{shown} = Symbol({name!a}{assumption})")
     lines += language.assignments()
     lines += ["observables, integrals = {}, {}"] * (contents.sections[0].kind != "series")
+    if contents.frame is not None:
+        lines += ["", f"frame = {language.operator(contents.frame).strip(' ,')}"]
     for section in contents.sections:
         orders = section.name if section.kind in ("hamiltonian", "generator") else "orders"
         lines += [
             "",
             f"{orders} = [",
-            *(x.written(language.sum, language.array) for _, x in language.orders(section.series)),
+            *(language.operator(x) for _, x in language.orders(section.series)),
             "]",
         ]
         target = section.kind + f"[{section.name!a}]" * _is_named(section)
@@ -334,6 +372,8 @@ def mathematica_source(contents: Contents) -> str:
     """Assignments for `Get`, with ** between operators that do not commute."""
     language = _Mathematica(contents)
     lines = [f"(* {_plain(comment)} *)" for comment in language.comments()]
+    if contents.frame is not None:
+        lines += ["", f"frame = {language.operator(contents.frame)};"]
     for section in contents.sections:
         label = "".join(
             c if c.isascii() and c not in '"\\' else f"\\|{ord(c):06x}"
@@ -341,7 +381,7 @@ def mathematica_source(contents: Contents) -> str:
         )
         counter = "alpha^{0}*" if contents.shows_alpha else "(* order {1} *) "
         orders = [
-            counter.format(n, section.first_order + n) + h.written(language.sum, language.array)
+            counter.format(n, section.first_order + n) + language.operator(h)
             for n, h in language.orders(section.series)
         ]
         target = section.kind + f'["{label}"]' * _is_named(section)
@@ -367,6 +407,8 @@ def form_program(contents: Contents) -> str:
         lines.append(f"* {language.inverse}(x) is 1/x for an x with number operators.")
         operators += [*language.counts.values(), language.inverse]
     lines.append(f"{'Symbols' if language.commutes else 'Functions'} {', '.join(operators)};")
+    if contents.frame is not None:
+        lines += ["", "Local frame =", f"{language.operator(contents.frame)};"]
     for section in contents.sections:
         name = section.name
         lines.append("")
@@ -377,7 +419,7 @@ def form_program(contents: Contents) -> str:
             lines.append(f"* {section.kind}: {_plain(section.name)}")
         lines.append(f"Local {name} = 0")
         for order, operator in language.orders(section.series):
-            body = operator.written(lambda x: _signed_lines(language.terms(x)), language.array)
+            body = language.operator(operator)
             label = f"* order {section.first_order + order}\n  + ("
             start = f"  + alpha^{order}*(" if contents.shows_alpha else label
             lines += [start, body, "  )"] * bool(operator)
@@ -394,7 +436,7 @@ def _holds_quanta(base: object) -> bool:
 
 def _plain(comment: str) -> str:
     """ASCII that stays a comment: FORM's go on after a backslash, and Mathematica's nest."""
-    text = "".join(map(ascii_name, one_line(comment).replace("…", "...").replace("−", "-")))
+    text = "".join(map(ascii_name, one_line(comment).translate(_IN_ASCII)))
     return text.replace("\\", "/").replace("(*", "( *").replace("*)", "* )")
 
 

@@ -15,7 +15,17 @@ from kato_form.modes.space import Space
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
 from kato_form.printing.fractions import count_quotients
-from kato_form.printing.layout import Coefficient, Notation, is_negative, negated, shows_alpha
+from kato_form.printing.layout import (
+    Bracket,
+    Coefficient,
+    Factor,
+    Notation,
+    is_negative,
+    negated,
+    shows_alpha,
+)
+from kato_form.printing.static import static_space
+from kato_form.printing.waves import Derivative, Wave, time_of
 from kato_form.scalars.spelling import Call, Power, Product, SharedSum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
@@ -54,7 +64,7 @@ class LatexStyle:
     ) -> None:
         self.notation, self.shows_alpha = notation, shows_alpha
         self._gaps: dict[str, list[Piece]] = {}
-        names = {name: _symbol(name) for name in parameters}
+        names = {name: _symbol(name) for name in (*parameters, *time_of(space))}
         # Such as w1 and w_1, which must not look alike.
         seen: Counter[str] = Counter([r"\pi", *[r"\alpha"] * shows_alpha])
         self.names = {"I": r"\mathrm{i}", "pi": r"\pi"}
@@ -65,7 +75,8 @@ class LatexStyle:
                 self.names[name] = names[name]
         self.action = r"\mathcal{J}" if any(n[:1] == "J" for n in names.values()) else "J"
         # Primes tell apart modes that would look alike, such as the qubits s and sigma.
-        looks = [[_hatted(letter, "") for letter in letters[:1]] for letters in space.alphabets]
+        alphabets = static_space(space).alphabets
+        looks = [[_hatted(letter, "") for letter in letters[:1]] for letters in alphabets]
         self.primes = ["'" * looks[:k].count(look) for k, look in enumerate(looks)]
 
     def series_rows(
@@ -98,9 +109,9 @@ class LatexStyle:
             inner = _unsigned(inner)
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
 
-    def _term(self, value: Coefficient, word: list[Letter], scale: list[Piece]) -> list[Piece]:
+    def _term(self, value: Coefficient, word: list[Factor], scale: list[Piece]) -> list[Piece]:
         terms = [value] if isinstance(value, Product) else tree(value)
-        factors = [*scale, *map(self.letter, word)]
+        factors = [*scale, *(piece for factor in word for piece in self._factor(factor))]
         if len(terms) > 1:
             pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
         elif factors and terms[0].above == [Power(1)] and not terms[0].below:
@@ -108,6 +119,31 @@ class LatexStyle:
         else:
             pieces = self._product(terms[0])
         return _merged([*pieces, *factors])
+
+    def _factor(self, factor: Factor) -> list[Piece]:
+        if isinstance(factor, Wave):
+            angle = _unsigned([x for t in factor.argument(decimals=True) for x in self._slashed(t)])
+            if factor.function == "exp" and _width(angle) < _WIDEST_PIECE / 2:
+                return [Piece(rf"\,\mathrm{{e}}^{{{_whole(angle).text}}}", 8 + _width(angle))]
+            return _merged(_glued([Piece(f"\\{factor.function}(", 24)], angle, [Piece(r")\,", 6)]))
+        if isinstance(factor, Derivative):
+            time = self._name(factor.time)
+            return [_raised(Piece(rf"\partial_{{{time.text}}}", 6 + time.width), factor.power)]
+        if isinstance(factor, Bracket):
+            terms = (
+                _glued([_MINUS if minus else _PLUS], list(map(self.letter, x)) or _digits("1"), [])
+                for minus, x in factor.terms
+            )
+            inner = _unsigned([piece for term in terms for piece in _merged(term)])
+            return _glued([Piece("(", 4)], inner, [Piece(")", 4)])
+        return [self.letter(factor)]
+
+    def _slashed(self, term: Product) -> list[Piece]:
+        """A quotient on one line, as suits an exponent."""
+        pieces = _glued([_MINUS if term.negative else _PLUS], self._factors(term.above), [])
+        for factor in term.below:
+            pieces += _glued([Piece("/", 5)], self._power(factor), [])
+        return pieces
 
     def letter(self, letter: Letter) -> Piece:
         shape, suffix, power = letter.shape, letter.suffix, letter.power

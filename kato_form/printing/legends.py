@@ -32,7 +32,7 @@ def number_letters(space: Space) -> dict[str, Letter]:
     return {
         name: Letter("number", "N", "", argument=name, place=k)
         for k, name in enumerate(space.names)
-        if not space[k].size
+        if space[k].has_quanta and not space[k].size
     }
 
 
@@ -67,11 +67,12 @@ def legend(space: Space, basis: Basis, spell: Spelling, formula: str, hbar: str)
             product = [hbar] * (basis == "action") + [spell(letter) for letter in letters]
             equations.append(formula.format(f"{spell(shown)} = {' '.join(product)}"))
     listed = ", ".join(equations[:_MOST_EXAMPLES]) + " and so on" * bool(equations[_MOST_EXAMPLES:])
-    if basis == "commuting":
-        return ", with commuting ladder operators"
-    if basis in ("action", "plain action"):
-        return f", in the actions {listed}"
     has_ladders = any(letters[0].shape == "dagger" for letters in space.alphabets)
-    return ", in Wick order" * (basis == "ladder" and has_ladders) + f", with {listed}" * bool(
-        listed
-    )
+    if basis == "commuting":
+        return ", with commuting ladder operators" * has_ladders
+    if basis in ("action", "plain action"):
+        return f", in the actions {listed}" * has_ladders
+    rules = [listed] * bool(listed)
+    rules += ["coordinates to the left of momenta"] * (not all(x.has_quanta for x in space))
+    order = ", in Wick order" * (basis == "ladder" and has_ladders)
+    return order + f", with {', and '.join(rules)}" * bool(rules)

@@ -12,6 +12,7 @@ from kato_form.printing.fractions import count_quotients, counted_modes
 from kato_form.printing.layout import Notation, basis_for, is_one_state, shows_alpha
 from kato_form.printing.legends import legend
 from kato_form.printing.sections import Contents, Section, one_line, result_contents
+from kato_form.printing.static import static_space
 from kato_form.printing.text import WIDTH, TextStyle, decimal, equation, raised
 from kato_form.results.result import Result
 from kato_form.scalars.evaluation import to_ball
@@ -142,26 +143,26 @@ def _legend(style: TextStyle, contents: Contents) -> str:
 
 
 def _summary(operator: AnyOperator, style: TextStyle) -> str:
-    if not operator:
+    space, parts = static_space(operator.space), style.notation._replace(basis="ladder").terms
+    if not (terms := [pair for part in parts(operator) for pair in part.terms.items()]):
         return "0"
-    terms = style.notation._replace(basis="ladder").terms(operator)
     facts = [f"{len(terms)} term{'s' * (len(terms) > 1)}"]
     counted = [f"N({name})" for name in sorted(counted_modes(operator))]
     if any(value.is_apart for value in operator.coefficients.values()):
         count = count_quotients(operator)
         facts.append(f"{count} quotient{'s' * (count > 1)}")
     if style.notation.basis != "entries":
-        powers = sorted({Fraction(term.half_hbar, 2) for term in operator.coefficients})
+        powers = sorted({Fraction(term.half_hbar, 2) for term, _ in terms})
         if any(powers):
             ends = dict.fromkeys(raised("ħ", n) or "ħ⁰" for n in (powers[0], powers[-1]))
             facts.append(" to ".join(ends))
-        if not any(mode.size for mode in operator.space):
-            facts.append(f"degree {operator.degree}")
+        if not any(mode.size for mode in space):
+            facts.append(f"degree {max(space.degree(term) for term, _ in terms)}")
     if names := sorted(operator.parameters) + counted:
         facts.append(f"depends on {', '.join(names)}")
     else:
-        term = max(terms, key=lambda term: _size(terms[term]))
-        largest = terms[term] * operator.space.letters(term, "ladder")[0]
+        term, value = max(terms, key=lambda pair: _size(pair[1]))
+        largest = value * space.letters(term, "ladder")[0]
         facts.append(f"largest coefficient {decimal(largest, 4)}")
     return ", ".join(facts)
 

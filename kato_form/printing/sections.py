@@ -9,9 +9,12 @@ from typing import Literal, NamedTuple
 
 from kato_form.input.reading import meaning_of_alpha, reduced_modes
 from kato_form.modes.mechanics import QUANTUM, Mechanics
-from kato_form.operators import AnyOperator, MatrixOperator, Series
+from kato_form.modes.space import Space
+from kato_form.operators import AnyOperator, MatrixOperator, Operator, Series
+from kato_form.printing import frames
 from kato_form.printing.fractions import counted_modes
 from kato_form.printing.legends import Spelling, definitions, listed_modes, quotient_rules
+from kato_form.printing.static import static_space
 from kato_form.results.result import Result
 
 
@@ -32,10 +35,17 @@ class Contents:
     header: list[tuple[str, str]]
     sections: list[Section]
     mechanics: Mechanics
-    # An operator on the space of the series.
-    sample: AnyOperator
+    # That of the series, with its drives.
+    space: Space
     parameters: frozenset[str]
     complex_parameters: frozenset[str]
+    # The F of a driven result.
+    frame: AnyOperator | None = None
+
+    @cached_property
+    def sample(self) -> AnyOperator:
+        """An operator on the modes as they are printed."""
+        return Operator.over(static_space(self.space))
 
     @property
     def shows_alpha(self) -> bool:
@@ -64,11 +74,12 @@ def result_contents(result: Result) -> Contents:
     sections += [Section("observables", *item) for item in result.observables.items()]
     sections += [Section("integrals", *item) for item in result.integrals.items()]
     header = [(label, one_line(text)) for label, text in _header(result)]
-    return _contents(header, sections, result.mechanics)
+    return _contents(header, sections, result.mechanics, result.frame)
 
 
 def series_contents(name: str, series: Series, mechanics: Mechanics = QUANTUM) -> Contents:
-    return _contents(list(_modes(series)), [Section("series", name, series)], mechanics)
+    header = [*_modes(series), *frames.series_rows(series)]
+    return _contents(header, [Section("series", name, series)], mechanics)
 
 
 def one_line(text: str) -> str:
@@ -77,17 +88,21 @@ def one_line(text: str) -> str:
 
 
 def _contents(
-    header: list[tuple[str, str]], sections: list[Section], mechanics: Mechanics
+    header: list[tuple[str, str]],
+    sections: list[Section],
+    mechanics: Mechanics,
+    frame: AnyOperator | None = None,
 ) -> Contents:
     first = next(iter(sections[0].series), MatrixOperator(0))
     parameters = frozenset().union(*(section.series.parameters for section in sections))
     complex_names = frozenset().union(*(section.series.complex_parameters for section in sections))
-    return Contents(header, sections, mechanics, first, parameters, complex_names)
+    parameters |= frame.parameters if frame else frozenset()
+    return Contents(header, sections, mechanics, first.space, parameters, complex_names, frame)
 
 
 def _modes(series: Series) -> Iterator[tuple[str, str]]:
-    if len(series) and series[0].space[0].name:
-        yield "Modes", one_line(listed_modes(series[0].space))
+    if len(series) and (space := static_space(series[0].space))[0].name:
+        yield "Modes", one_line(listed_modes(space))
 
 
 def _header(result: Result) -> Iterator[tuple[str, str]]:
@@ -106,8 +121,7 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
             yield "Subspace", "; ".join(system.subspace.conditions)
             yield from (("States", line) for line in reduced_modes(system.subspace))
     yield from _modes(result.hamiltonian)
-    if result.frame:
-        yield "Frame", f"rotating, R = exp(-i F t) with F = {result.frame}"
+    yield from frames.result_rows(result)
     yield "Method", f"{result.method}, through order {result.order}"
     if result.method == "schrieffer-wolff" and result.generator is not None:
         yield "Generator", f"the exponent, U = exp(i {'alpha ' * result.hamiltonian.shows_alpha}G)"

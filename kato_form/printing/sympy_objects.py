@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from fractions import Fraction
 from importlib import import_module
-from itertools import starmap
 from typing import Any
 
 from kato_form.errors import InputError
@@ -14,9 +12,11 @@ from kato_form.modes.space import Space
 from kato_form.operators import Scalar
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Notation, shows_alpha
+from kato_form.printing.layout import Notation, Word, shows_alpha
+from kato_form.printing.static import static_space, written
+from kato_form.printing.waves import Wave
 
-_MODULES = {"BosonOp": "boson", "FermionOp": "fermion", "Operator": "operator"}
+_MODULES = {"BosonOp": "boson", "FermionOp": "fermion", "Operator": "operator", "HermitianOperator": "operator"}
 
 
 def operator_to_sympy(operator: AnyOperator, *, classical: bool = False) -> Any:
@@ -57,7 +57,7 @@ def _converted(
     import sympy
     from sympy.physics.quantum import Dagger
 
-    space = operator.space
+    space = static_space(operator.space)
     amplitudes = (
         {} if classical_parameters is None else amplitude_names(space, classical_parameters)
     )
@@ -85,12 +85,23 @@ def _converted(
         }
         return value.at_quanta(marks).to_sympy().xreplace(counts)
 
-    def product(hbar: Fraction, value: Scalar, word: list[Letter]) -> Any:
-        scale = sympy.Symbol("hbar") ** sympy.Rational(hbar)
-        return sympy.Mul(coefficient(value), scale, *(factor(x) ** x.power for x in word))
+    def product(word: Word) -> Any:
+        scale = sympy.Symbol("hbar") ** sympy.Rational(word.hbar)
+        letters = (factor(x) ** x.power for x in word.letters)
+        return sympy.Mul(coefficient(word.value), scale, _wave(word.wave), *letters)
 
     def array(matrix: AnyOperator) -> Any:
-        entries = {tuple(key): value.to_sympy() for key, value in matrix.terms.items()}
-        return sympy.Matrix(sympy.SparseMatrix(matrix.size, matrix.size, entries))
+        entries = {k: sympy.Add(*map(product, x)) for k, x in notation.entries(matrix).items()}
+        return sympy.Matrix(sympy.SparseMatrix(space[0].size, space[0].size, entries))
 
-    return operator.written(lambda x: sympy.Add(*starmap(product, notation.words(x))), array)
+    return written(operator, lambda x: sympy.Add(*map(product, notation.words(x))), array)
+
+
+def _wave(wave: Wave | None) -> Any:
+    import sympy
+
+    if wave is None:
+        return 1
+    angle = wave.frequency.to_sympy() * sympy.Symbol(wave.time) + wave.phase.to_sympy()
+    unit = sympy.I * wave.sign if wave.function == "exp" else 1
+    return getattr(sympy, wave.function)(unit * angle)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,16 +11,19 @@ from kato_form.modes.mode import Letter
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
 from kato_form.printing.layout import (
+    Bracket,
     Coefficient,
+    Factor,
     HbarGroup,
     Notation,
     is_negative,
     negated,
     shows_alpha,
 )
+from kato_form.printing.waves import Derivative, Wave
 from kato_form.scalars.evaluation import to_ball
 from kato_form.scalars.scalar import Scalar
-from kato_form.scalars.spelling import Product, sum_text
+from kato_form.scalars.spelling import Product, signed_sum, sum_text
 
 WIDTH = 100
 # With `decimals`, an exact number longer than this is shown rounded.
@@ -46,6 +50,19 @@ class TextStyle:
             return (name + "[{},{}]" if letter.stem else "|{}⟩⟨{}|").format(*letter.entry)
         name += f"({letter.argument})" * bool(letter.argument)
         return raised(_SHAPES.get(letter.shape, "{}").format(name), letter.power)
+
+    def factor(self, factor: Factor) -> str:
+        if isinstance(factor, Wave):
+            angle = re.sub(r"(?<!\*)\*(?!\*)", " ", sum_text(factor.argument(decimals=True)))
+            return f"{factor.function}({angle})"
+        if isinstance(factor, Derivative):
+            return f"{raised('∂', factor.power)}/∂{raised(factor.time, factor.power)}"
+        if isinstance(factor, Bracket):
+            words = (
+                "-" * minus + (_joined(*map(self.spelled, x)) or "1") for minus, x in factor.terms
+            )
+            return f"({signed_sum(words)})"
+        return self.spelled(factor)
 
     def rows(self, series: Series, orders: int, first: int = 0) -> Iterator[list[str]]:
         """The first orders, and the remainder. Without α, each row says which order it is."""
@@ -80,19 +97,20 @@ class TextStyle:
         inner[-1] += ")"
         return inner
 
-    def _term(self, value: Coefficient, word: list[Letter], scale: list[str] | None = None) -> str:
+    def _term(self, value: Coefficient, word: list[Factor], scale: list[str] | None = None) -> str:
         sign = "-" if is_negative(value) else "+"
         if isinstance(value, Product):
             quotient = sum_text([value._replace(negative=False)])
             shown = "" if quotient == "1" and word else quotient
-            return _joined(sign, *(scale or ()), shown, *map(self.spelled, word))
+            return _joined(sign, *(scale or ()), shown, *map(self.factor, word))
         size = -value if sign == "-" else value
-        factors = _joined(*(scale or ()), *map(self.spelled, word))
+        factors = _joined(*(scale or ()), *map(self.factor, word))
         number = decimal(size) if self.rounds(value) else str(size)
         if _is_sum(number):
             whole = decimal(value) if self.rounds(value) else str(value)
             return _joined("+", f"({whole})", factors)
-        if scale and factors and size.is_rational and not any(x.entry for x in word):
+        has_entry = any(isinstance(x, Letter) and x.entry for x in word)
+        if scale and factors and size.is_rational and not has_entry:
             number, bar, below = number.partition("/")
             factors += bar + below
         return _joined(sign, "" if number == "1" and factors else number, factors)
