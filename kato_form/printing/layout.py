@@ -155,14 +155,16 @@ def _beside(
     wave: Wave, terms: list[tuple[Coefficient, list[Letter]]]
 ) -> Iterator[tuple[Coefficient, list[Factor]]]:
     """Terms that differ only in their letters and sign share a bracket, as in cos(wt) (a† + a)."""
-    alike = defaultdict(list)
+    alike: dict[object, list[tuple[Coefficient, list[Letter]]]] = defaultdict(list)
     for k, (value, word) in enumerate(terms):
-        size = k if isinstance(value, Product) else -value if is_negative(value) else value
-        alike[type(size) is int, size].append((value, word))
+        # Each quotient stays by itself.
+        size = (k,) if isinstance(value, Product) else -value if is_negative(value) else value
+        alike[size].append((value, word))
     for own in alike.values():
         if 1 < len(own) <= _MOST_IN_A_BRACKET:
             first = own[0][0]
             signed = [(is_negative(value) != is_negative(first), word) for value, word in own]
             yield first, [wave, Bracket(signed)]
         else:
-            yield from ((value, [wave, *word]) for value, word in own)
+            for value, word in own:
+                yield value, [wave, *word]

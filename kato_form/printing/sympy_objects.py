@@ -16,7 +16,12 @@ from kato_form.printing.layout import Notation, Word, shows_alpha
 from kato_form.printing.static import static_space, written
 from kato_form.printing.waves import Wave
 
-_MODULES = {"BosonOp": "boson", "FermionOp": "fermion", "Operator": "operator", "HermitianOperator": "operator"}
+_MODULES = {
+    "BosonOp": "boson",
+    "FermionOp": "fermion",
+    "Operator": "operator",
+    "HermitianOperator": "operator",
+}
 
 
 def operator_to_sympy(operator: AnyOperator, *, classical: bool = False) -> Any:
