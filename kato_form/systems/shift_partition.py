@@ -130,7 +130,8 @@ class ShiftPartition(Partition):
     def check_values(self, other: Partition, degree: int) -> None:
         if other.frequencies == self.frequencies:
             return
-        if not any(map(any, map(self.shift_label, lattice.exact_resonances(other.frequencies)))):
+        exact = lattice.exact_resonances(other.frequencies)
+        if not self.mask and not any(map(any, map(self.shift_label, exact))):
             return
         shifts = lattice.resonances_up_to(other.frequencies, degree)
         shifts = [shift for shift in shifts if all(map(le, map(abs, shift), self.limits))]
