@@ -44,10 +44,8 @@ class Particle(Boson):
 
     def from_ladders(self, element: Element) -> Iterable[tuple[Element, int, Scalar]]:
         """a†ᵐaⁿ as a sum of its own elements, each with a power of √ħ and a weight."""
-        scale = Scalar(2) ** Fraction(-sum(element), 2)
         for (m, n), weight in _multiplied_out(*element, not self.canonical.is_classical).items():
-            half_hbar = -(m + n) * self.canonical.has_hbar
-            yield (m, n) if m + n else (), half_hbar, scale * I ** (n % 4) * weight
+            yield (m, n) if m + n else (), -(m + n) * self.canonical.has_hbar, weight
 
     def letters(self, element: Element, suffix: str, basis: Basis) -> list[Letter]:
         return super().letters(element, suffix, "ladder")
@@ -64,8 +62,9 @@ class Particle(Boson):
 
 
 @cache
-def _multiplied_out(minus: int, plus: int, is_quantum: bool) -> dict[Element, int]:
-    """(x − d)^minus (x + d)^plus by its terms xᵐdⁿ, where d is ∂/∂x or else commutes with x."""
+def _multiplied_out(minus: int, plus: int, is_quantum: bool) -> dict[Element, Scalar]:
+    """((q − ip)/√2)^minus ((q + ip)/√2)^plus at ħ = 1, by its terms qᵐpⁿ."""
+    # By the powers of q and of ip, which is ∂/∂q and so keeps the weights whole.
     terms: dict[Element, int] = {(0, 0): 1}
     for sign in [-1] * minus + [1] * plus:
         longer: Counter[Element] = Counter()
@@ -74,4 +73,5 @@ def _multiplied_out(minus: int, plus: int, is_quantum: bool) -> dict[Element, in
             longer[m, n + 1] += weight * sign
             longer[m, n - 1] += weight * n * is_quantum
         terms = {element: weight for element, weight in longer.items() if weight}
-    return terms
+    scale = Scalar(2) ** Fraction(-minus - plus, 2)
+    return {(m, n): scale * I ** (n % 4) * weight for (m, n), weight in terms.items()}

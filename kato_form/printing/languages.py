@@ -16,7 +16,7 @@ from kato_form.modes.mode import Letter
 from kato_form.modes.space import Term
 from kato_form.operators import AnyOperator, BosonOperator, Scalar, Series
 from kato_form.printing.latex import ascii_name
-from kato_form.printing.layout import Notation, Word
+from kato_form.printing.layout import Notation, ProgramTerm
 from kato_form.printing.legends import number_letters
 from kato_form.printing.sections import Contents, Section, one_line, series_contents
 from kato_form.printing.static import static_terms, written
@@ -167,7 +167,7 @@ class _Language(ABC):
         code = self.codes[letter.key]
         return self.entry.format(code, *letter.entry) if letter.entry else code
 
-    def term(self, word: Word) -> str:
+    def term(self, word: ProgramTerm) -> str:
         hbar, value, wave, letters = word
         scales = [self.hbar(hbar)] if hbar else []
         scales += [self.call(wave.function, self.scalar(wave.argument()))] if wave else []

@@ -25,7 +25,7 @@ from kato_form.printing.layout import (
     shows_alpha,
 )
 from kato_form.printing.static import static_space
-from kato_form.printing.waves import Derivative, Wave, time_of
+from kato_form.printing.waves import Derivative, TimeFactor, time_of
 from kato_form.scalars.spelling import Call, Power, Product, SharedSum
 from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
@@ -121,7 +121,7 @@ class LatexStyle:
         return _merged([*pieces, *factors])
 
     def _factor(self, factor: Factor) -> list[Piece]:
-        if isinstance(factor, Wave):
+        if isinstance(factor, TimeFactor):
             angle = _unsigned([x for t in factor.argument(decimals=True) for x in self._slashed(t)])
             if factor.function == "exp" and _width(angle) < _WIDEST_PIECE / 2:
                 return [Piece(rf"\,\mathrm{{e}}^{{{_whole(angle).text}}}", 8 + _width(angle))]

@@ -16,7 +16,7 @@ from kato_form.operators.operator import Coefficients
 from kato_form.printing.fractions import as_fractions, counted_modes
 from kato_form.printing.rewriting import in_other_form, prefers_other_form, with_short_diagonals
 from kato_form.printing.static import static_space, static_terms
-from kato_form.printing.waves import Derivative, Varying, Wave, by_waves
+from kato_form.printing.waves import Derivative, TimeFactor, Varying, by_waves
 from kato_form.scalars.spelling import Product
 from kato_form.scalars.syntax import leads_with_minus
 
@@ -32,15 +32,15 @@ class Bracket(NamedTuple):
     terms: list[tuple[bool, list[Letter]]]
 
 
-Factor = Letter | Wave | Bracket | Derivative
+Factor = Letter | TimeFactor | Bracket | Derivative
 
 
-class Word(NamedTuple):
+class ProgramTerm(NamedTuple):
     """A term for a program."""
 
     hbar: Fraction
     value: Scalar
-    wave: Wave | None
+    wave: TimeFactor | None
     letters: list[Letter]
 
 
@@ -94,16 +94,16 @@ class Notation(NamedTuple):
         """Only `letters` of the `static_space` may read their elements."""
         return by_waves(operator, self._rewritten)
 
-    def words(self, operator: AnyOperator) -> Iterator[Word]:
+    def words(self, operator: AnyOperator) -> Iterator[ProgramTerm]:
         """Like `to_matrix`, they leave out the −i ∂/∂t of a driven system's H0."""
         space = static_space(operator.space)
         for wave, terms, _ in (x for x in self.terms(operator) if not x.derivative):
             for term in sorted(terms, key=lambda term: (term.half_hbar, space.powers(term))):
                 sign, word = space.letters(term, "program")
                 value = terms[term] if sign > 0 else -terms[term]
-                yield Word(Fraction(term.half_hbar, 2), value, wave, word)
+                yield ProgramTerm(Fraction(term.half_hbar, 2), value, wave, word)
 
-    def entries(self, matrix: AnyOperator) -> dict[tuple[int, ...], list[Word]]:
+    def entries(self, matrix: AnyOperator) -> dict[tuple[int, ...], list[ProgramTerm]]:
         """The terms of each entry, by rising row and column."""
         found = defaultdict(list)
         for word in self.words(matrix):
@@ -152,7 +152,7 @@ class Notation(NamedTuple):
 
 
 def _beside(
-    wave: Wave, terms: list[tuple[Coefficient, list[Letter]]]
+    wave: TimeFactor, terms: list[tuple[Coefficient, list[Letter]]]
 ) -> Iterator[tuple[Coefficient, list[Factor]]]:
     """Terms that differ only in their letters and sign share a bracket, as in cos(wt) (a† + a)."""
     alike: dict[object, list[tuple[Coefficient, list[Letter]]]] = defaultdict(list)

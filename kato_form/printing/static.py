@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
+from weakref import finalize
 
 from kato_form.input.naming import MATRIX_MODE
 from kato_form.modes.boson import Boson
@@ -20,12 +21,16 @@ from kato_form.operators.operator import Coefficients, collected
 Written = TypeVar("Written")
 
 
-class Part(NamedTuple):
+class StaticPart(NamedTuple):
     """exp(i frequency t) times the operator, times a power of ∂/∂t."""
 
     frequency: Scalar
     derivatives: int
     operator: AnyOperator
+
+
+# By the identity of each living operator. A text is laid out several times, to find what fits.
+_KNOWN_PARTS: dict[int, list[StaticPart]] = {}
 
 
 def static_space(space: Space) -> Space:
@@ -41,7 +46,7 @@ def static_space(space: Space) -> Space:
     return numbered if is_numbered else Space(modes)
 
 
-def static_zero(operator: AnyOperator) -> AnyOperator:
+def _static_zero(operator: AnyOperator) -> AnyOperator:
     return Operator.over(static_space(operator.space))
 
 
@@ -51,18 +56,22 @@ def written(
     as_array: Callable[[AnyOperator], Written],
 ) -> Written:
     """A driven matrix is an array too."""
-    return static_zero(operator).written(lambda _: as_sum(operator), lambda _: as_array(operator))
+    return _static_zero(operator).written(lambda _: as_sum(operator), lambda _: as_array(operator))
 
 
-def static_parts(operator: AnyOperator) -> list[Part]:
+def static_parts(operator: AnyOperator) -> list[StaticPart]:
     """One for each frequency, however many tones make it up."""
     if not operator.space.drives:
-        return [Part(Scalar(0), 0, operator)]
-    zero = static_zero(operator)
-    return [
-        Part(*key, zero.like(_rewritten(zero.space, collected(terms)).items()))
+        return [StaticPart(Scalar(0), 0, operator)]
+    if (known := _KNOWN_PARTS.get(id(operator))) is not None:
+        return known
+    zero = _static_zero(operator)
+    parts = _KNOWN_PARTS[id(operator)] = [
+        StaticPart(*key, zero.like(_rewritten(zero.space, collected(terms)).items()))
         for key, terms in _by_frequency(operator).items()
     ]
+    finalize(operator, _KNOWN_PARTS.pop, id(operator))
+    return parts
 
 
 def static_terms(operator: AnyOperator) -> Iterator[Term]:

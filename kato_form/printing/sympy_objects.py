@@ -12,9 +12,9 @@ from kato_form.modes.space import Space
 from kato_form.operators import Scalar
 from kato_form.operators.operator import AnyOperator
 from kato_form.operators.series import Series
-from kato_form.printing.layout import Notation, Word, shows_alpha
+from kato_form.printing.layout import Notation, ProgramTerm, shows_alpha
 from kato_form.printing.static import static_space, written
-from kato_form.printing.waves import Wave
+from kato_form.printing.waves import TimeFactor
 
 _MODULES = {
     "BosonOp": "boson",
@@ -90,7 +90,7 @@ def _converted(
         }
         return value.at_quanta(marks).to_sympy().xreplace(counts)
 
-    def product(word: Word) -> Any:
+    def product(word: ProgramTerm) -> Any:
         scale = sympy.Symbol("hbar") ** sympy.Rational(word.hbar)
         letters = (factor(x) ** x.power for x in word.letters)
         return sympy.Mul(coefficient(word.value), scale, _wave(word.wave), *letters)
@@ -102,7 +102,7 @@ def _converted(
     return written(operator, lambda x: sympy.Add(*map(product, notation.words(x))), array)
 
 
-def _wave(wave: Wave | None) -> Any:
+def _wave(wave: TimeFactor | None) -> Any:
     import sympy
 
     if wave is None:

@@ -20,7 +20,7 @@ from kato_form.printing.layout import (
     negated,
     shows_alpha,
 )
-from kato_form.printing.waves import Derivative, Wave
+from kato_form.printing.waves import Derivative, TimeFactor
 from kato_form.scalars.evaluation import to_ball
 from kato_form.scalars.scalar import Scalar
 from kato_form.scalars.spelling import Product, signed_sum, sum_text
@@ -52,7 +52,7 @@ class TextStyle:
         return raised(_SHAPES.get(letter.shape, "{}").format(name), letter.power)
 
     def factor(self, factor: Factor) -> str:
-        if isinstance(factor, Wave):
+        if isinstance(factor, TimeFactor):
             angle = re.sub(r"(?<!\*)\*(?!\*)", " ", sum_text(factor.argument(decimals=True)))
             return f"{factor.function}({angle})"
         if isinstance(factor, Derivative):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, cast
 
 from flint import fmpz
@@ -22,7 +23,7 @@ from kato_form.scalars.syntax import leads_with_minus, tree
 from kato_form.scalars.variables import Variable
 
 
-class Wave(NamedTuple):
+class TimeFactor(NamedTuple):
     """A function of the angle frequency × time + phase. That of "exp" is i × sign × the angle."""
 
     function: Literal["exp", "cos", "sin"]
@@ -56,7 +57,7 @@ class Derivative(NamedTuple):
 class Varying(NamedTuple):
     """The terms between one wave and one derivative. A static operator has neither."""
 
-    wave: Wave | None
+    wave: TimeFactor | None
     terms: Coefficients
     derivative: Derivative | None = None
 
@@ -89,7 +90,7 @@ def by_waves(
         derivative = Derivative(time, derivatives) if derivatives else None
         rising, falling = (rewritten(parts[0].operator.like(terms)) for terms in pairs[key])
         if frequency or phase:
-            forms = _shorter_form(Wave("exp", frequency, phase, time), rising, falling)
+            forms = _shorter_form(TimeFactor("exp", frequency, phase, time), rising, falling)
             yield from (Varying(wave, terms, derivative) for wave, terms in forms.items())
         else:
             yield Varying(None, rising, derivative)
@@ -126,8 +127,8 @@ def _rank(value: Scalar) -> tuple[bool, Any, str]:
 
 
 def _shorter_form(
-    wave: Wave, rising: Coefficients, falling: Coefficients
-) -> dict[Wave, Coefficients]:
+    wave: TimeFactor, rising: Coefficients, falling: Coefficients
+) -> dict[TimeFactor, Coefficients]:
     """Cosine and sine, unless the two exponentials take fewer quotients."""
     exponentials = {wave: rising, wave._replace(sign=-1): falling}
     odd = [*((t, v * I) for t, v in rising.items()), *((t, v * -I) for t, v in falling.items())]
@@ -136,22 +137,31 @@ def _shorter_form(
         wave._replace(function="sin"): collected(odd),
     }
 
-    def length(form: dict[Wave, Coefficients]) -> int:
+    def length(form: dict[TimeFactor, Coefficients]) -> int:
         return sum(len(quotients(value)) for terms in form.values() for value in terms.values())
 
     return min(real, exponentials, key=length)
 
 
+# A text is laid out several times, to find what fits.
+@lru_cache(maxsize=4096)
 def _without_phase(value: Scalar) -> tuple[Scalar, Scalar]:
     """φ and x in value = x exp(iφ), for the angles of which x then holds no cosine or sine."""
     phase, value = Scalar(0), without_squared_sines(value)
     for angle, degree in _angles(value).items():
         for sign in (1, -1) if degree else ():
-            back = (call("cos", angle) - I * sign * call("sin", angle)) ** degree
-            if angle not in _angles(rest := without_squared_sines(value * back)):
+            rest = without_squared_sines(value * _turn(angle, -sign * degree))
+            if angle not in _angles(rest):
                 phase, value = phase + angle * degree * sign, rest
                 break
     return phase, value
+
+
+@lru_cache(maxsize=256)
+def _turn(angle: Scalar, count: int) -> Scalar:
+    """exp(i count angle)."""
+    once = call("cos", angle) + call("sin", angle) * (I if count > 0 else -I)
+    return without_squared_sines(once ** abs(count))
 
 
 def _angles(value: Scalar) -> dict[Scalar, int]:

@@ -134,7 +134,7 @@ def test_h0_shows_one_derivative_for_all_tones():
 @pytest.mark.parametrize("free", ["(p^2 + q^2)/2", "ad1*a1 + 3*ad2*a2", "(sz1 + sx1^2)/2 + 3*bd*b"])
 def test_a_static_hamiltonian_prints_as_an_undriven_one(free):
     driven = kato_form.block_diagonalize(f"{free} + alpha*cos(w*t)", 0, modes=TIME, workers=1)
-    plain = kato_form.Result("kato", 0, build_system(free, 0).hamiltonian)
+    plain = kato_form.Result("kato", 0, build_system(f"{free} + alpha", 0).hamiltonian)
     for format in ("text", "latex"):
         first, second = (x.export(format).split("Effective Ham")[1] for x in (driven, plain))
         assert first == second and "N" in first
@@ -147,10 +147,10 @@ def test_kapitzas_potential_is_in_q_and_p(tmp_path):
     for case in ("particle", "classical"):
         result_of(case).save(tmp_path / "saved.json")
         result = kato_form.load(tmp_path / "saved.json")
-        assert result.export() == result_of(case).export()
-        assert "H̃ = α p²/2 + g**2/(4*w**2) α³ q⁴ + O(α⁴)" in flat(result.export())
+        assert (text := result.export()) == result_of(case).export()
+        assert "H̃ = α p²/2 + g**2/(4*w**2) α³ q⁴ + O(α⁴)" in flat(text)
         assert result.hamiltonian.to_sympy(classical=True) == known
-        assert ("[q, p] = i hbar" in result.export()) == (case == "particle")
+        assert ("[q, p] = i hbar" in text) == (case == "particle")
     exec(result.export("sympy"), names := {})
     assert names["hamiltonian"] == known
 
