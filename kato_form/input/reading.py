@@ -69,7 +69,7 @@ def reduced_modes(subspace: Subspace) -> Iterator[str]:
         if len(group.states) == 1
         for k, n in zip(group.places, group.states[0], strict=True)
     ]
-    if len(fixed) == len(names):
+    if len(fixed) == len(names) - len(subspace.whole.drives):
         yield f"one state, {', '.join(fixed)}, so each operator is a number"
     elif fixed:
         yield f"dropped out, at {', '.join(fixed)}"

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
 from itertools import accumulate, combinations, product
 from math import prod, sqrt
 from operator import sub
@@ -95,7 +95,15 @@ class Space(tuple[Mode, ...]):
         )
 
     def degree(self, term: Term) -> int:
-        return sum(self[k].degree(element) for k, element in term.factors)
+        return sum(map(self._degree_of, term.factors))
+
+    @cached_property
+    def _degree_of(self) -> Callable[[tuple[int, Element]], int]:
+        return cache(lambda factor: self[factor[0]].degree(factor[1]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its caches."""
+        return Space, (tuple(self),)
 
     def with_quanta(self, term: Term) -> Term:
         """The term without its factors that are printed in q and p."""
@@ -119,6 +127,16 @@ class Space(tuple[Mode, ...]):
             mode, start = self[k], self.first_slots[k]
             shift[start : start + mode.slots] = map(sub, mode.occupation(m), mode.occupation(n))
         return tuple(shift)
+
+    def weigher(self, weights: Sequence[Any]) -> Callable[[Term], Any]:
+        """Gives Σ weight × shift for a term, at a cost that does not grow with the modes."""
+
+        @cache
+        def of_factor(factor: tuple[int, Element]) -> Any:
+            shift = self.shift(Term(0, (factor,)))
+            return sum(weight * n for weight, n in zip(weights, shift, strict=True) if n)
+
+        return lambda term: sum(map(of_factor, term.factors))
 
     def occupation(self, state: State) -> tuple[int, ...]:
         if self.slots == len(self):

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property, partial
-from typing import TypeAlias
+from functools import cache, cached_property
+from typing import Any, TypeAlias
 
 from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, I, Scalar, Series
@@ -28,8 +28,8 @@ from kato_form.programs.atoms import (
 from kato_form.scalars.ratio import Rational
 from kato_form.systems.system import System
 
-# Maps (powers of the algebra's FORM variables, powers of the parameters) to a rational coefficient.
-Terms: TypeAlias = dict[tuple[tuple[int, ...], Powers], Rational]
+# Maps (a monomial in the algebra's FORM variables, powers of the parameters) to a coefficient.
+Terms: TypeAlias = dict[tuple[tuple[Any, ...], Powers], Rational]
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,9 @@ class Algebra(ABC):
 
     def tables(self, general_products: bool) -> dict[str, object]:
         """More for the templates, which changes speed alone. Z-tables need no general products."""
-        return {}
+        # Many measured energies give gaps with no factor in common, whose lcm is enormous.
+        sizes = [number.height_bits() for gap in self.gaps for number in gap.values()]
+        return {"clears_denominators": len(sizes) <= 4 or max(sizes) <= 14}
 
     def terms_at(self, order: int) -> int:
         """A rough size of an operator of this order, for sharing out work."""
@@ -154,20 +156,23 @@ class Algebra(ABC):
         """Whether some term of this order is too far off the diagonal to return in time."""
         return False
 
+    def monomial(self, powers: tuple[Any, ...]) -> list[str]:
+        """Its factors in FORM. By default it holds the power of each of the `variables`."""
+        return [_raised(x, n) for x, n in zip(self.variables, powers, strict=True) if n]
+
     def written(self, terms: Terms) -> str:
         symbols = cache(self.atoms.factors)
-        spelled = [cache(partial(raised, x)) for x in self.variables]
-
-        def factors(exponents: Sequence[int], powers: Powers) -> list[str]:
-            return [spelled[k](n) for k, n in enumerate(exponents) if n] + symbols(powers)
-
-        return form_sum(((number, factors(*key)) for key, number in terms.items()), "\n    ")
+        spelled = ((number, self.monomial(x) + symbols(p)) for (x, p), number in terms.items())
+        return form_sum(spelled, "\n    ")
 
     def _split(self, operator: AnyOperator) -> Terms:
         """Any operator as A + part*B, where the kernel's Hermitian shortcuts hold for both."""
         hermitian = (operator + operator.dagger()) * Fraction(1, 2)
         rest = self.terms((operator - hermitian) * -I)
         return self.terms(hermitian) | _times(rest, power_of(PART, 1))
+
+
+_raised = cache(raised)
 
 
 def _times(terms: Terms, factor: Powers) -> Terms:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from kato_form.operators import Series
-from kato_form.programs import weyl
 from kato_form.programs.atoms import Coefficient
 from kato_form.programs.oscillator_algebra import OscillatorAlgebra
 from kato_form.programs.reach import Reach
@@ -16,15 +15,12 @@ from kato_form.systems.system import System
 class MaskedAlgebra(OscillatorAlgebra):
     """Pruning may rely only on the charges that the listed shifts leave unchanged too."""
 
-    def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
-        super().__init__(system, operands)
+    def __init__(self, system: System, operands: Mapping[str, Series], pruning: bool) -> None:
+        super().__init__(system, operands, pruning)
         self._unmasked = self.reach.charges
         kept = integer_kernel([charge.weights for charge in self._unmasked], self.size)
         self._conserved = integer_kernel([*kept, *system.keep], self.size)
-        self.reach = Reach(
-            self._conserved or [(0,) * self.size],
-            {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
-        )
+        self.reach = Reach(self._conserved or [(0,) * self.size], self.shifts)
         self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
 
     def context(self) -> dict[str, object]:
@@ -33,10 +29,6 @@ class MaskedAlgebra(OscillatorAlgebra):
 
     def can_prune(self, order: int, remaining: int) -> bool:
         return not remaining or super().can_prune(order, remaining)
-
-    def _is_sparse(self) -> bool:
-        """With no charge by which to look up a term's partners, they are found by their modes."""
-        return not self._conserved or super()._is_sparse()
 
     def _charge_energies(self) -> list[Coefficient]:
         """Only Z-tables use them."""

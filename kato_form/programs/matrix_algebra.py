@@ -17,7 +17,7 @@ class MatrixAlgebra(Algebra):
     variables = ("row", "column")
     has_products = True
 
-    def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
+    def __init__(self, system: System, operands: Mapping[str, Series], pruning: bool) -> None:
         super().__init__(system, operands, [e - system.energies[0] for e in system.energies])
         has_symbols = len(system.hamiltonian[0].parameters) > 1
         is_rational = not any(powers for gap in self.gaps for powers in gap)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import comb, gcd
 from typing import cast
 
@@ -14,7 +15,7 @@ from kato_form.modes.space import Factors
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs import tables, weyl
 from kato_form.programs.algebra import Algebra, Input, Terms
-from kato_form.programs.atoms import Coefficient, Powers, power_of
+from kato_form.programs.atoms import Coefficient, Powers, power_of, raised
 from kato_form.programs.kernel_modes import kernel_modes, translated
 from kato_form.programs.potential import find_potential
 from kato_form.programs.reach import Reach
@@ -23,13 +24,15 @@ from kato_form.scalars.ratio import Rational
 from kato_form.systems.shift_partition import ShiftPartition
 from kato_form.systems.system import System
 
+_FEW_MODES = 8
 _ROOT_TWO = power_of(2, Fraction(1, 2))
 
 
 class OscillatorAlgebra(Algebra):
     template = "oscillators"
 
-    def __init__(self, system: System, operands: Mapping[str, Series]) -> None:
+    def __init__(self, system: System, operands: Mapping[str, Series], pruning: bool) -> None:
+        self._pruning = pruning
         self.size, self.modes = system.space.slots, kernel_modes(system.space)
         self.bosons = [slots[0] for mode, slots in self.modes if mode.rule == "moyal"]
         self.waves = [slots[0] for mode, slots in self.modes if mode.rule == "wave"]
@@ -46,19 +49,33 @@ class OscillatorAlgebra(Algebra):
         leading = [translated(x, system.space, back=False) for x in leading if len(frequencies) > 1]
         self.circular = weyl.choose_circular(leading, frequencies, system.mechanics)
         super().__init__(system, operands, system.frequencies, [_ROOT_TWO])
-        self.mirror = weyl.find_mirror([x.terms for x in self.inputs], frequencies, self.size)
+        self.mirror = weyl.find_mirror([x.terms for x in self.inputs], frequencies)
         self.degree = max([system.degree_bound, *map(self._transformed_degree, operands.values())])
         self.perturbation = [x for x in self.inputs[1 : len(system.hamiltonian)] if x.terms]
-        self.suits_z_table = len(self.perturbation) <= 2
+        # Its terms carry a mark for each charge, and with many that costs more than it saves.
+        self.suits_z_table = len(self.perturbation) <= 2 and self.size <= _FEW_MODES
         self.partition = cast(ShiftPartition, system.partition)
         kept = self.partition.kept_shifts(system.degree_bound if system.resonances else self.degree)
-        self.reach = Reach(
-            lattice.integer_kernel(kept, self.size),
-            {x.order: {weyl.shift_of(key[0]) for key in x.terms} for x in self.perturbation},
-        )
+        self.shifts = {x.order: {weyl.shift_of(y) for y, _ in x.terms} for x in self.perturbation}
+        self.reach = Reach(lattice.integer_kernel(kept, self.size), self.shifts)
+        self._key_weights = self.reach.key_weights(self.degree + 2)
         self.reach.check_fits_form(self.degree + 2, len(system.hamiltonian) + 2)
         self.pole_spacing = self.reach.pole_spacing
         self.period = 1 if system.uniqueness else self.reach.period
+
+    def _needed_orders(self) -> Series:
+        """The last order of H acts only through its part that P keeps. A lone mode is left whole,
+        as the hypervirial recursion needs it so."""
+        *earlier, last = hamiltonian = self.system.hamiltonian
+        if not self._pruning or self.size == 1:
+            return hamiltonian
+        keeps = self.system.partition.keeps
+        return hamiltonian.like(
+            [*earlier, last.like(x for x in last.coefficients.items() if keeps(x[0]))]
+        )
+
+    def monomial(self, powers: weyl.Monomial) -> list[str]:
+        return list(map(_spelled, powers))
 
     def terms(self, operator: AnyOperator) -> Terms:
         operator = translated(operator, self.system.space, back=False)
@@ -94,7 +111,7 @@ class OscillatorAlgebra(Algebra):
             "modes": list(modes),
             "bosons": self.bosons,
             "kinds": [(x.mode.kind, list(x.slots)) for x in self.modes if x.mode.rule != "moyal"],
-            "gaps": list(zip(modes, map(self.atoms.polynomial, self.gaps), strict=True)),
+            "gaps": [(self.atoms.polynomial(gap), [j]) for j, gap in enumerate(self.gaps, 1)],
             "circular": [(x + 1, y + 1) for x, y in self.circular],
             "mirror": self.mirror and [mode + 1 for mode in self.mirror],
             "monomials": ",".join(self.variables),
@@ -116,7 +133,7 @@ class OscillatorAlgebra(Algebra):
     def tables(self, general_products: bool) -> dict[str, object]:
         tabled = [(mode, slots[0]) for mode, slots in self.modes if mode.rule == "table"]
         finite = {mode: tables.finite_table(mode, self.degree + 2) for mode in dict(tabled)}
-        context: dict[str, object] = {
+        context = super().tables(general_products) | {
             "sort_between_modes": self.size - len(self.waves) == 2,
             "rules": [
                 (mode.rule, list(slots)) for mode, slots in self.modes if mode.rule != "wave"
@@ -126,7 +143,17 @@ class OscillatorAlgebra(Algebra):
                 (table, [j for m, j in tabled if m == mode]) for mode, table in finite.items()
             ],
             "product_table": None,
-            "sites": [list(slots) for _, slots in self.modes] if self._is_sparse() else [],
+            "sites": [(mode, list(slots)) for mode, slots in self.modes]
+            if self._is_sparse()
+            else [],
+            "charge_slots": [
+                (x.weights, [j for j, n in enumerate(x.weights, 1) if n])
+                for x in self.reach.charges
+            ],
+            "key_weights": [(weight, [j]) for j, weight in enumerate(self._key_weights, 1)],
+            "kept_keys": sorted(
+                {0, *(lattice.dot(self._key_weights, x) for x in self.partition.mask)}
+            ),
         }
         if self.system.mechanics.bracket_depth == 1 or not self.bosons:
             return context
@@ -141,17 +168,15 @@ class OscillatorAlgebra(Algebra):
 
     def _is_sparse(self) -> bool:
         """Whether two terms of the perturbation share less than half a mode, on average."""
-        monomials = {key[0] for x in self.perturbation for key in x.terms if any(key[0])}
-        holders = (
-            sum(any(x[2 * slots[0] - 2 : 2 * slots[-1]]) for x in monomials)
-            for _, slots in self.modes
-        )
-        return 2 * sum(count**2 for count in holders) < len(monomials) ** 2
+        monomials = {key[0] for x in self.perturbation for key in x.terms if key[0]}
+        mode_of = {j - 1: k for k, (_, slots) in enumerate(self.modes) for j in slots}
+        holders = Counter(k for x in monomials for k in {mode_of[j] for j, _, _ in x})
+        return 2 * sum(count**2 for count in holders.values()) < len(monomials) ** 2
 
     def _monomials(self, operators: Iterable[Input]) -> set[tuple[int, int]]:
         """The powers (m, n) with which any boson occurs."""
-        keys = {exponents for operator in operators for exponents, _ in operator.terms}
-        return {(x[2 * j - 2], x[2 * j - 1]) for x in keys for j in self.bosons}
+        factors = {y for operator in operators for x, _ in operator.terms for y in x}
+        return {(m, n) for j, m, n in factors if j + 1 in self.bosons}
 
     def terms_at(self, order: int) -> int:
         variables = 2 * self.size - (not self.system.mechanics.product_depth)
@@ -176,6 +201,12 @@ class OscillatorAlgebra(Algebra):
                     energy[powers] += share * number
             energies.append({powers: number for powers, number in energy.items() if number})
         return energies
+
+
+@cache
+def _spelled(factor: tuple[int, int, int]) -> str:
+    slot, *powers = factor
+    return "*".join(raised(f"{x}{slot + 1}", n) for x, n in zip("Bb", powers, strict=True) if n)
 
 
 def _swaps(pairs: Iterable[Sequence[str]]) -> str:

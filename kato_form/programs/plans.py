@@ -35,7 +35,7 @@ _SUPEROPERATORS = {
     "S_H": ("`PERENERGY'", "1"),
     "D_H": ("`ENERGY'", "-z^2"),
 }
-_ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series]], Algebra]] = {
+_ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series], bool], Algebra]] = {
     "shifts": OscillatorAlgebra,
     "rows": MatrixAlgebra,
 }
@@ -65,7 +65,7 @@ def algorithm_for(system: System, request: Request) -> str:
 
 def _chosen(system: System, request: Request) -> tuple[Algorithm, Algebra]:
     operands = _operands(system)
-    commutators = cache(lambda: _algebra(system, operands))
+    commutators = cache(lambda: _algebra(system, operands, not (request.generator or operands)))
     algorithm = choose_algorithm(system, request, commutators)
     if algorithm.on_states:
         return algorithm, StateAlgebra(system, operands, request.generator)
@@ -114,7 +114,7 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Calculati
     if seed and system.partition.is_detuned:
         reason = needs_degenerate_blocks(system)
         raise InputError(f"{superoperator} {reason}. Combine U, P and V instead")
-    algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order
+    algebra, order = _algebra(system, {"Operand": operand}, False), system.hamiltonian.order
 
     def commutators(n: int) -> list[tuple[int, int]]:
         """The pairs (k, j) of each [H_k, operand_j] in the image's order n."""
@@ -134,10 +134,10 @@ def _operands(system: System) -> dict[str, Series]:
     return {f"{kind}{k}x": x for kind, named in kinds for k, x in enumerate(named.values(), 1)}
 
 
-def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
-    return (_MASKED_ALGEBRAS if system.keep else _ALGEBRAS)[system.space[0].blocks_by](
-        system, operands
-    )
+def _algebra(system: System, operands: Mapping[str, Series], pruning: bool) -> Algebra:
+    """With `pruning`, only the effective Hamiltonian is wanted."""
+    kind = (_MASKED_ALGEBRAS if system.keep else _ALGEBRAS)[system.space[0].blocks_by]
+    return kind(system, operands, pruning)
 
 
 def _context(algebra: Algebra) -> dict[str, object]:

@@ -41,9 +41,10 @@ def find_potential(algebra: Algebra, perturbation: Sequence[Input]) -> Potential
     """The potential of one mode, if each Weyl symbol is a polynomial in q = (B + b)/2."""
     strengths: dict[tuple[int, int], dict[Powers, Rational]] = defaultdict(dict)
     for operator in perturbation:
-        for degree, powers in {(m + n, powers) for (m, n), powers in operator.terms}:
-            first = operator.terms.get(((degree, 0), powers), 0)
-            row = (operator.terms.get(((degree - n, n), powers), 0) for n in range(degree + 1))
+        terms = {(x[0][1:] if x else (0, 0), p): v for (x, p), v in operator.terms.items()}
+        for degree, powers in {(m + n, powers) for (m, n), powers in terms}:
+            first = terms.get(((degree, 0), powers), 0)
+            row = (terms.get(((degree - n, n), powers), 0) for n in range(degree + 1))
             if any(number != first * comb(degree, n) for n, number in enumerate(row)):
                 return None
             strengths[operator.order, degree][powers] = first * 2**degree

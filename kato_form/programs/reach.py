@@ -6,17 +6,20 @@ shifts of its operands, so a term far from the diagonal needs many orders to ret
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import starmap
 from math import gcd
-
-from flint import fmpz_mat, nmod_mat
+from random import Random
 
 from kato_form.errors import InputError
-from kato_form.scalars.lattice import Vector
+from kato_form.scalars.lattice import Vector, dot
 
 _FORM_WORD = 2**31
+# Pairs of a slot and what is added to it.
+Shift = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -28,24 +31,35 @@ class Charge:
 
 
 class Reach:
-    def __init__(self, rows: Sequence[Vector], shifts: Mapping[int, Collection[Vector]]) -> None:
+    def __init__(self, rows: Sequence[Vector], shifts: Mapping[int, Collection[Shift]]) -> None:
         """`rows` holds each charge's weights. `shifts` maps k to the shifts of H_k's terms."""
-        columns = fmpz_mat(list(map(list, rows))).transpose()
-        changes = {
-            k: {tuple(map(int, row)) for row in (fmpz_mat(list(map(list, x))) * columns).tolist()}
-            for k, x in shifts.items()
-        }
+        columns = [[x for x in enumerate(column) if x[1]] for column in zip(*rows, strict=True)]
 
-        def rate(chosen: slice) -> Fraction:
-            largest = {k: max(sum(map(abs, c[chosen])) for c in x) for k, x in changes.items()}
-            return max((Fraction(size, k) for k, size in largest.items()), default=Fraction(0))
+        def change(shift: Shift) -> dict[int, int]:
+            found: dict[int, int] = defaultdict(int)
+            for slot, n in shift:
+                for charge, weight in columns[slot]:
+                    found[charge] += weight * n
+            return found
 
-        self.charges = [Charge(row, rate(slice(i, i + 1))) for i, row in enumerate(rows)]
-        self.total_rate = rate(slice(None))
-        self.period = _period(changes, len(rows))
-        stays_diagonal = (0,) * len(rows) in changes.get(1, ())
+        changes = {k: list(map(change, own)) for k, own in shifts.items()}
+        rates = [Fraction(0)] * len(rows)
+        for k, own in changes.items():
+            for charge, size in {(i, abs(n)) for each in own for i, n in each.items()}:
+                rates[charge] = max(rates[charge], Fraction(size, k))
+        self.charges = list(map(Charge, rows, rates))
+        totals = {(sum(map(abs, each.values())), k) for k, own in changes.items() for each in own}
+        self.total_rate = max(starmap(Fraction, totals), default=Fraction(0))
+        self.period = _period(changes)
         # The fewest orders in which a diagonal term can lead to another one.
-        self.pole_spacing = max(self.period, 1 if stays_diagonal else 2)
+        self.pole_spacing = max(self.period, 1 if (0, 1) in totals else 2)
+
+    def key_weights(self, degree: int) -> list[int]:
+        """A sum of the charges with unrelated factors, as large as FORM's exponents allow."""
+        most = max(1, _FORM_WORD // 16 // max(1, self.farthest(degree)))
+        factors = [1, *(Random(k).randint(1, most) for k in range(1, len(self.charges)))]
+        columns = zip(*(charge.weights for charge in self.charges), strict=True)
+        return [dot(factors, column) for column in columns]
 
     def farthest(self, degree: int) -> int:
         """A bound on Σ |charge|, for a term with this many ladder operators."""
@@ -63,14 +77,20 @@ class Reach:
             )
 
 
-def _period(changes: Mapping[int, Collection[Vector]], size: int) -> int:
+def _period(changes: Mapping[int, Collection[Mapping[int, int]]]) -> int:
     """Only orders that this divides have diagonal terms. It is the gcd of the k in `changes`, or
     twice that if no sum of the changes at an odd multiple of it makes every charge even."""
     stride = gcd(*changes) or 1
-    parities = {(*(n % 2 for n in c), k // stride % 2) for k, x in changes.items() for c in x}
-    odd_and_diagonal = (*(0,) * size, 1)
-    ranks = [
-        nmod_mat(list(map(list, rows)), 2).rank()
-        for rows in (parities, parities | {odd_and_diagonal})
-    ]
-    return stride if ranks[0] == ranks[1] else 2 * stride
+    # The lowest bit is the order's parity, and the others are the charges'.
+    parities = {
+        sum((n & 1) << i + 1 for i, n in each.items()) | k // stride % 2
+        for k, own in changes.items()
+        for each in own
+    }
+    pivots: dict[int, int] = {}
+    for bits in parities:
+        while bits.bit_length() in pivots:
+            bits ^= pivots[bits.bit_length()]
+        if bits:
+            pivots[bits.bit_length()] = bits
+    return stride if 1 in pivots else 2 * stride

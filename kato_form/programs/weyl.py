@@ -5,55 +5,67 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, pairwise
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpz_poly
 
+from kato_form.modes.boson import contractions
 from kato_form.modes.mechanics import Mechanics
+from kato_form.modes.mode import Element
 from kato_form.operators import AnyOperator, Scalar
+from kato_form.operators.operator import Coefficients
 from kato_form.programs.atoms import HBAR, IMAGINARY, Powers, expand, multiply, power_of
-from kato_form.scalars.ratio import Polynomial, Rational, ring
+from kato_form.scalars.ratio import Rational
 
-# Maps (powers of B1, b1, B2, b2, …, powers of the parameters) to a coefficient. B is √2 a†.
-Symbol: TypeAlias = dict[tuple[tuple[int, ...], Powers], Rational]
+# A triple (j, m, n) for each factor Bj^m bj^n, by rising slot j, from 0. B is √2 a†.
+Monomial: TypeAlias = tuple[tuple[int, int, int], ...]
+# Maps a monomial and the powers of the parameters to a coefficient.
+Symbol: TypeAlias = dict[tuple[Monomial, Powers], Rational]
 ModePair: TypeAlias = tuple[int, int]
+# Monomials, each with a power of i and a rational weight.
+_Sum: TypeAlias = list[tuple[Monomial, int, Rational]]
 
 
 def weyl_symbol(
     operator: AnyOperator, circular: Sequence[ModePair], mechanics: Mechanics
 ) -> Symbol:
-    """Each circular pair (x, y) becomes the modes (a_x ± i a_y)/√2. Slots count from 0.
+    """Each circular pair (x, y) becomes the modes (a_x ± i a_y)/√2.
 
     Only bosons are scaled and reordered: other modes' elements keep their (m, n) as exponents.
     """
-    space, size = operator.space, operator.space.slots
-    bosons = [k for mode, k in zip(space, space.first_slots, strict=True) if mode.rule == "moyal"]
-    scaled = [2 * k + side for k in (*bosons, *(k for x in circular for k in x)) for side in (0, 1)]
-    groups: dict[Powers, dict[tuple[int, ...], Rational]] = defaultdict(dict)
+    space = operator.space
+    bosons = {k for mode, k in zip(space, space.first_slots, strict=True) if mode.rule == "moyal"}
+    # Each ladder operator brings 1/√2, and one more if it is made circular.
+    halvings = [(j in bosons) + any(j in pair for pair in circular) for j in range(space.slots)]
+
+    @cache
+    def images(factor: tuple[int, Element]) -> list[tuple[Monomial, Rational]]:
+        mode, first, (m, n) = space[factor[0]], space.first_slots[factor[0]], factor[1]
+        if first in bosons:
+            ways = enumerate(contractions(m, n)[: mechanics.product_depth + 1])
+            return [(_alone(first, m - k, n - k), fmpq(w, (-2) ** k)) for k, w in ways]
+        powers = enumerate(zip(mode.occupation(m), mode.occupation(n), strict=True), first)
+        return [(tuple((j, *pair) for j, pair in powers if any(pair)), fmpq(1))]
+
+    ordered: dict[tuple[Powers, int], dict[Monomial, Rational]] = {}
     for term, value in operator.coefficients.items():
-        exponents = [0] * (2 * size + 1)
-        for k, element in term.factors:
-            start, end = 2 * space.first_slots[k], 2 * (space.first_slots[k] + space[k].slots)
-            for side, power in enumerate(element):
-                exponents[start + side : end : 2] = space[k].occupation(power)
-        hbar = power_of(HBAR, Fraction(term.half_hbar, 2))
         for powers, number in expand(value).items():
-            groups[powers | hbar][tuple(exponents)] = number
+            terms: list[tuple[Monomial, Rational]] = [((), number)]
+            for factor in term.factors:
+                terms = [(x + y, v * w) for x, v in terms for y, w in images(factor)]
+            group = ordered.setdefault((powers, term.half_hbar), {})
+            for monomial, weight in terms:
+                group[monomial] = group[monomial] + weight if monomial in group else weight
     symbol: Symbol = defaultdict(fmpq)
-    for powers, terms in groups.items():
-        polynomial = ring(2 * size + 1).from_dict(terms)
-        if mechanics.product_depth:
-            polynomial = _weyl_ordered(polynomial, bosons)
-        if circular:
-            polynomial = _in_circular_modes(polynomial, size, circular)
-        for (*monomial, i_power), number in polynomial.terms():
-            halvings = int(sum(map(monomial.__getitem__, scaled)))
-            units = power_of(2, Fraction(-halvings, 2)) | power_of(
-                IMAGINARY, Fraction(int(i_power), 2)
-            )
-            factor, product = multiply(powers, units)
-            symbol[tuple(map(int, monomial)), product] += number * factor
+    for (powers, half_hbar), group in ordered.items():
+        units = cache(lambda *counts, p=powers, h=half_hbar: _with_units(p, h, *counts))
+        for monomial, number in group.items():
+            halved = sum([halvings[j] * (m + n) for j, m, n in monomial])
+            for image, turns, weight in _in_circular_modes(monomial, circular) if number else ():
+                factor, product = units(halved, turns)
+                symbol[image, product] += number * weight * factor
     return {key: number for key, number in symbol.items() if number}
 
 
@@ -62,58 +74,87 @@ def choose_circular(
 ) -> list[ModePair]:
     """The pairs of equal-frequency bosons whose circular form gives the operators fewer terms."""
 
-    def cost(pairs: Sequence[ModePair]) -> tuple[int, int]:
-        keys = [key for operator in operators for key in weyl_symbol(operator, pairs, mechanics)]
+    def cost(pair: ModePair, pairs: Sequence[ModePair]) -> tuple[int, int]:
+        """Of the terms that hold either mode of the pair."""
+        parts = (h.like((own[pair[0]] | own[pair[1]]).items()) for h, own in by_slot())
+        keys = [key for part in parts for key in weyl_symbol(part, pairs, mechanics)]
         return len(keys), sum(IMAGINARY in dict(powers) for _, powers in keys)
 
+    by_slot = cache(lambda: [(operator, _by_slot(operator)) for operator in operators])
     chosen: list[ModePair] = []
-    for frequency in dict.fromkeys(frequencies.values()):
-        modes = [mode for mode, other in frequencies.items() if other == frequency]
+    for modes in _equal(frequencies):
         for x, y in combinations(modes, 2) if len(modes) <= 3 else pairwise(modes):
             if not {x, y} & {mode for pair in chosen for mode in pair}:
-                trial = min([*chosen, (x, y)], [*chosen, (y, x)], key=cost)
-                if cost(trial)[0] < cost(chosen)[0]:
-                    chosen = trial
+                least, best = min((cost(pair, [*chosen, pair]), pair) for pair in ((x, y), (y, x)))
+                chosen += [best] * (least[0] < cost(best, chosen)[0])
     return chosen
 
 
-def find_mirror(
-    symbols: Sequence[Symbol], frequencies: Mapping[int, Scalar], size: int
-) -> ModePair | None:
-    """Two bosons that can be swapped without changing any of the symbols, of `size` slots."""
-    for x, y in combinations(frequencies, 2):
+def find_mirror(symbols: Sequence[Symbol], frequencies: Mapping[int, Scalar]) -> ModePair | None:
+    """Two bosons that can be swapped without changing any of the symbols."""
+    for x, y in (pair for modes in _equal(frequencies) for pair in combinations(modes, 2)):
         swap = {x: y, y: x}
-        slots = [2 * swap.get(mode, mode) + k for mode in range(size) for k in (0, 1)]
-        if frequencies[x] == frequencies[y] and all(
-            symbol.get((tuple(exponents[slot] for slot in slots), powers)) == number
-            for symbol in symbols
-            for (exponents, powers), number in symbol.items()
+        if all(
+            symbol.get((tuple(sorted((swap.get(j, j), m, n) for j, m, n in monomial)), powers))
+            == number
+            for symbol in reversed(symbols)
+            for (monomial, powers), number in symbol.items()
         ):
             return x, y
     return None
 
 
-def shift_of(exponents: Sequence[int]) -> tuple[int, ...]:
-    return tuple(m - n for m, n in zip(exponents[::2], exponents[1::2], strict=True))
+def shift_of(monomial: Monomial) -> tuple[tuple[int, int], ...]:
+    """Each slot that it changes, with the change."""
+    return tuple([(j, m - n) for j, m, n in monomial if m != n])
 
 
-def _weyl_ordered(polynomial: Polynomial, bosons: Sequence[int]) -> Polynomial:
-    """Apply exp(−½ ∂a†∂a) in each of these slots."""
-    for mode in bosons:
-        correction, count = polynomial, 0
-        while not correction.is_zero():
-            count += 1
-            correction = correction.derivative(2 * mode).derivative(2 * mode + 1) / (-2 * count)
-            polynomial = polynomial + correction
-    return polynomial
+def _equal(frequencies: Mapping[int, Scalar]) -> list[list[int]]:
+    groups: dict[Scalar, list[int]] = defaultdict(list)
+    for slot, frequency in frequencies.items():
+        groups[frequency].append(slot)
+    return list(groups.values())
 
 
-def _in_circular_modes(polynomial: Polynomial, size: int, pairs: Sequence[ModePair]) -> Polynomial:
-    """The last variable is i. A factor 1/√2 for each substituted variable is left to the caller."""
-    variables = ring(2 * size + 1).gens()
-    images, i = list(variables), variables[-1]
-    for x, y in pairs:
-        for k, sign in ((0, 1), (1, -1)):
-            plus, minus = variables[2 * x + k], variables[2 * y + k]
-            images[2 * x + k], images[2 * y + k] = plus + minus, sign * i * (plus - minus)
-    return polynomial.compose(*images)
+def _by_slot(operator: AnyOperator) -> dict[int, Coefficients]:
+    found: dict[int, Coefficients] = defaultdict(dict)
+    for term, value in operator.coefficients.items():
+        for k, _ in term.factors:
+            found[operator.space.first_slots[k]][term] = value
+    return found
+
+
+def _alone(slot: int, m: int, n: int) -> Monomial:
+    return ((slot, m, n),) if m or n else ()
+
+
+def _with_units(
+    powers: Powers, half_hbar: int, halvings: int, turns: int
+) -> tuple[Rational, Powers]:
+    roots = ((HBAR, half_hbar), (2, -halvings), (IMAGINARY, turns))
+    return multiply(powers, frozenset().union(*(power_of(x, Fraction(n, 2)) for x, n in roots)))
+
+
+def _in_circular_modes(monomial: Monomial, pairs: Sequence[ModePair]) -> _Sum:
+    """A factor 1/√2 for each substituted variable is left to the caller."""
+    if not pairs:
+        return [(monomial, 0, 1)]
+    rest = {j: (m, n) for j, m, n in monomial}
+    terms: _Sum = [((), 0, 1)]
+    for x, y in (pair for pair in pairs if pair[0] in rest or pair[1] in rest):
+        (m, n), (r, s) = rest.pop(x, (0, 0)), rest.pop(y, (0, 0))
+        terms = [
+            (before + _alone(x, j, k) + _alone(y, m + r - j, n + s - k), turns + r - s, w * u * v)
+            for before, turns, w in terms
+            for j, u in _mixed(m, r)
+            for k, v in _mixed(n, s)
+        ]
+    others = tuple((j, *powers) for j, powers in rest.items())
+    return [(tuple(sorted(others + own)), turns, weight) for own, turns, weight in terms]
+
+
+@cache
+def _mixed(first: int, second: int) -> list[tuple[int, Rational]]:
+    """(u + v)^first (u − v)^second, by the power of u."""
+    product = fmpz_poly([1, 1]) ** first * fmpz_poly([-1, 1]) ** second
+    return [(k, weight) for k, weight in enumerate(product.coeffs()) if weight]

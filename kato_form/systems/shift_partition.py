@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
@@ -71,7 +71,17 @@ class ShiftPartition(Partition):
         )
 
     def keeps(self, term: Term) -> bool:
-        return not any(self.shift_label(self.space.shift(term)))
+        code_of, kept = self._codes
+        if code_of(term) not in kept:
+            return False
+        return term.is_diagonal or not any(self.shift_label(self.space.shift(term)))
+
+    @cached_property
+    def _codes(self) -> tuple[Callable[[Term], int], set[int]]:
+        """A quick first test: all charges in one integer, and the values of it that P may keep."""
+        slots = range(self.space.slots)
+        weights = [sum(row[j] << 12 * k for k, row in enumerate(self.charges)) for j in slots]
+        return self.space.weigher(weights), {0, *(lattice.dot(weights, x) for x in self.mask)}
 
     def detuning(self, shift: Vector) -> Scalar:
         return Scalar.sum(w * n for w, n in zip(self.frequencies, shift, strict=True) if n)

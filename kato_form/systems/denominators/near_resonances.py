@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from heapq import nsmallest
 from itertools import combinations_with_replacement
-from math import prod
+from math import isnan, prod
 from operator import add, mul
 from typing import cast
 
-from kato_form.modes.space import Term
+from kato_form.modes.space import State, Term
 from kato_form.operators import AnyOperator, Scalar
 from kato_form.scalars.lattice import Vector
 from kato_form.systems.denominators.hazard import CLOSE, Hazard, Search, number
@@ -39,13 +39,15 @@ class NearResonances(Search):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         self.partition = cast(ShiftPartition, system.partition)
-        self.amplitude, self.element = cache(system.space.amplitude), cache(self._element)
+        self.amplitude, self.suspects = cache(system.space.amplitude), cache(self._suspects)
         self.frequencies = _comparable(system.frequencies)
+        # Shifts as single integers: they add as shifts do, and are far quicker with many modes.
+        self.places = [1 << 16 * k for k in range(len(self.frequencies))]
         self.waves = [system.space.first_slots[k] for k in system.space.drives]
 
     def hazards(self) -> Iterator[Hazard]:
         if sum(abs(w) > 0 for w in self.frequencies) > 1:
-            self.by_shift = [_by_shift(operator) for operator in self.system.hamiltonian]
+            self.by_code = [self._by_code(operator) for operator in self.system.hamiltonian]
             yield from self.direct()
             if self.system.hamiltonian.order >= 2:
                 yield from self.second_order()
@@ -80,13 +82,42 @@ class NearResonances(Search):
         leads_up = next((n > 0 for n in shift if n), False)
         return leads_up and self.closeness(shift) < CLOSE and any(self.partition.shift_label(shift))
 
-    def _element(self, order: int, shift: Vector, occupation: Vector) -> complex:
+    def _by_code(self, operator: AnyOperator) -> dict[int, list[tuple[Term, Scalar]]]:
+        space, groups = operator.space, defaultdict(list)
+        code_of = space.weigher(self.places)
+        for term, value in operator.coefficients.items():
+            # A function of time alone couples nothing.
+            if term.factors and term.factors[0][0] not in space.drives:
+                groups[code_of(term)].append((term, value))
+        return groups
+
+    def _suspects(self, order: int) -> list[tuple[Vector, int]]:
+        """Each suspect shift of this order, with its code."""
         space = self.system.space
-        if (state := space.state_of(occupation)) is None:
+        largest = max(abs(w) for w in self.frequencies if not isnan(w))
+        # No less than the frequency by which `closeness` divides.
+        bounds = [
+            abs(self.frequencies[j]) if mode.rule == "moyal" else largest
+            for mode, j in zip(space, space.first_slots, strict=True)
+        ]
+
+        def least_of(term: Term) -> float:
+            return min([bounds[k] for k, (m, n) in term.factors if m != n] or [0])
+
+        gap_of = space.weigher(self.frequencies)
+        terms = ((code, group[0][0]) for code, group in self.by_code[order].items())
+        close = (
+            (space.shift(x), code) for code, x in terms if abs(gap_of(x)) < CLOSE * least_of(x)
+        )
+        return [pair for pair in close if self.is_suspect(pair[0])]
+
+    def element(self, order: int, code: int, state: State | None) -> complex:
+        space = self.system.space
+        if state is None:
             return 0
         return sum(
             number(value) * weight * space.sign(term.factors, state)
-            for term, value in self.by_shift[order].get(shift, ())
+            for term, value in self.by_code[order].get(code, ())
             if (weight := prod(self.amplitude(k, e, state[k]) for k, e in term.factors))
         )
 
@@ -103,31 +134,40 @@ class NearResonances(Search):
         return Hazard(shift, gap, abs(coupling), order)
 
     def direct(self) -> Iterator[Hazard]:
-        for order, groups in enumerate(self.by_shift):
-            for shift in filter(self.is_suspect, groups) if order else ():
+        for order, groups in list(enumerate(self.by_code))[1:]:
+            for shift, code in self.suspects(order):
                 # q1^3*q2 moves one quantum too, but not out of the very lowest state.
-                fewest = min((self._source(term) for term, _ in groups[shift]), key=sum)
+                fewest = min((self._source(term) for term, _ in groups[code]), key=sum)
                 if order != 2 or sum(fewest) + sum(map(add, fewest, shift)) > 4:
-                    yield self.hazard(shift, self.element(order, shift, fewest), order)
+                    coupling = self.element(order, code, self.system.space.state_of(fewest))
+                    yield self.hazard(shift, coupling, order)
 
     def second_order(self) -> Iterator[Hazard]:
         """H2 together with H1 taken twice, as in a Darling-Dennison resonance."""
-        suspects = {*filter(self.is_suspect, self.by_shift[2]), *self.close_shifts()}
+        space, steps = self.system.space, self.by_code[1]
+        suspects = {*dict(self.suspects(2)), *self.close_shifts()}
         # A slow drive, taken twice.
         twice = (tuple(2 * (j == k) for j in range(len(self.frequencies))) for k in self.waves)
         suspects.update(filter(self.is_suspect, twice))
-        # Shifts as single integers, to find quickly the two steps that add up to one.
-        places = [1 << 16 * k for k in range(len(self.frequencies))]
-        steps = {sum(map(mul, places, shift)): shift for shift in self.by_shift[1]}
+        moving: dict[int, set[int]] = defaultdict(set)
+        for code, ((term, _), *_) in steps.items():
+            for k, _ in term.factors:
+                moving[k].add(code)
+        inverse = cache(lambda code: self.inverse(space.shift(steps[code][0][0])))
         for shift in nsmallest(_MOST_SECOND_ORDER_CANDIDATES, sorted(suspects), self.closeness):
-            start, code = tuple(max(0, -n) for n in shift), sum(map(mul, places, shift))
-            coupling = self.element(2, shift, start)
-            for first, second in (
-                (s, steps[code - c]) for c, s in steps.items() if code - c in steps
-            ):
-                if there := self.element(1, first, start):
-                    onward = self.element(1, second, tuple(map(add, start, first)))
-                    coupling += there * onward * (self.inverse(second) - self.inverse(first)) / 2
+            start = space.state_of([max(0, -n) for n in shift])
+            code = sum(map(mul, self.places, shift))
+            coupling = self.element(2, code, start)
+            # One of the two steps must move the mode of the shift's first slot.
+            own = moving[bisect(space.first_slots, next(j for j, n in enumerate(shift) if n)) - 1]
+            firsts = {x for c in own if code - c in steps for x in (c, code - c)}
+            for first in sorted(firsts):
+                if start and (there := self.element(1, first, start)):
+                    middle = list(start)
+                    for k, (m, n) in steps[first][0][0].factors:
+                        middle[k] += m - n
+                    onward = self.element(1, code - first, tuple(middle))
+                    coupling += there * onward * (inverse(code - first) - inverse(first)) / 2
             yield self.hazard(shift, coupling, 2)
 
     def inverse(self, shift: Vector) -> float:
@@ -154,14 +194,7 @@ class NearResonances(Search):
                         lowest = min(self.frequencies[k] for k in one + other)
                         pairs.append((abs(energy - other_energy) / lowest, one, other))
         for _, one, other in nsmallest(_NEIGHBOURS * _MOST_SECOND_ORDER_CANDIDATES, pairs):
-            shift = tuple(one.count(k) - other.count(k) for k in range(len(self.frequencies)))
-            yield from filter(self.is_suspect, (shift, tuple(-n for n in shift)))
-
-
-def _by_shift(operator: AnyOperator) -> dict[Vector, list[tuple[Term, Scalar]]]:
-    groups = defaultdict(list)
-    for term, value in operator.coefficients.items():
-        # A function of time alone couples nothing.
-        if any(k not in operator.space.drives for k, _ in term.factors):
-            groups[operator.space.shift(term)].append((term, value))
-    return groups
+            shift = [0] * len(self.frequencies)
+            for k in {*one, *other}:
+                shift[k] = (one.count(k) - other.count(k)) * (1 if min(one) < min(other) else -1)
+            yield from filter(self.is_suspect, [tuple(shift)])
