@@ -44,8 +44,8 @@ def is_automatic(item: object) -> bool:
 
 def automatic_mask(request: str, system: System) -> tuple[list[Vector], list[str]]:
     """The shifts to keep for "auto" or "auto:dd-gap=50,martin=2", and notes that say why."""
-    limits = _thresholds(request, system.unit)
-    found = _Couplings(_checked(system)).resonances(limits)
+    whole, limits = _checked(system), _thresholds(request, system.unit)
+    found = _Couplings(whole).resonances(limits)
     settings = ", ".join(f"{name}={value:g}" for name, value in limits.items() if value < inf)
     notes = [
         f"--resonance auto, with {settings or 'every test off'}, finds {len(found) or 'no'} "
@@ -84,10 +84,11 @@ def _thresholds(request: str, unit: str) -> dict[str, float]:
 
 def _checked(system: System) -> System:
     """With H1 and H2, so that runs of all orders keep the same terms."""
-    if any(mode.size for mode in system.space) or not system.partition.has_constant_gaps:
+    space = system.space
+    if space.drives or any(mode.size for mode in space) or not system.partition.has_constant_gaps:
         raise InputError(
-            "--resonance auto is for harmonic oscillators and all their states, as in a force "
-            "field. Name the couplings yourself, with --resonance or --keep"
+            "--resonance auto is for undriven harmonic oscillators and all their states, as in "
+            "a force field. Name the couplings yourself, with --resonance or --keep"
         )
     if system.hamiltonian.order < 2:
         further = expanded_further(system, 2).hamiltonian
@@ -168,7 +169,9 @@ class _Couplings:
         for (up, down), value in self._first.items():
             gap, shift = self._gap(up, down), self._shift(up, down)
             is_kept = shift in self._found or self._shift(down, up) in self._found
-            inverse = 1 / gap if not is_kept and any(self._partition.shift_label(shift)) else 0
+            inverse = (
+                1 / gap if gap and not is_kept and any(self._partition.shift_label(shift)) else 0
+            )
             for taken, rest in _splits(down):
                 ways = prod(perm(down.count(k), n) for k, n in Counter(taken).items())
                 if taken:
