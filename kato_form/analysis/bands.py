@@ -49,7 +49,7 @@ def spectrum(
             intensity. By default a molecule's dipole, which gives IR intensities in km/mol.
         polyads: "whole", or "cut" to leave out the states with more than `quanta`, as Gaussian
             does. The default is "cut" for a molecule, and "whole" for any other system.
-        result, alpha, hbar, parameters: As for `levels`.
+        result, alpha, hbar, parameters: As for `levels`. A molecule is at α = 1 by default.
 
     Returns:
         The `bands` by rising `energy`, each with its `label`, `intensity` and `mixing`; and the
@@ -69,6 +69,7 @@ def spectrum(
     molecule, wanted = Molecule.of(result), _states(result.hamiltonian[0].space, quanta)
     names = _observables(result, molecule, observable, is_molecule)
     is_infrared = is_molecule and bool(names) and {*names} <= {*DIPOLE}
+    alpha = 1 if alpha is None and is_molecule else alpha
     values = _Values(float(alpha_for(result, alpha)), float(planck(result, hbar)))
     basis = Polyads(values.summed(result.hamiltonian), wanted, molecule, whole=polyads == "whole")
     found = _Transitions(basis, result.hamiltonian, values)
@@ -178,6 +179,8 @@ def _mixing(polyad: Polyad, column: int, labels: Sequence[str]) -> dict[str, flo
 def _states(space: Space, quanta: int) -> list[State]:
     if isinstance(quanta, bool) or not isinstance(quanta, Integral) or not 0 < quanta <= 100:
         raise InputError(f"quanta must be a whole number from 1 to 100, not {quanta!r}")
+    if space.drives:
+        raise InputError("a driven system has quasi-energies, and no ground state to start from")
     if (count := space.count_up_to(quanta)) > MAX_STATES:
         raise InputError(
             f"{count} states have up to {quanta} quanta, and the limit is {MAX_STATES}: "

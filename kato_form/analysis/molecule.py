@@ -30,13 +30,15 @@ class Molecule:
     # The derivatives of mu_x, mu_y and mu_z, in e·a0.
     dipole: dict[str, dict[tuple[int, ...], float]]
     warnings: list[str]
+    # A matrix's states are rows, which count no quanta.
+    is_matrix: bool = False
 
     @staticmethod
     def of(result: Result) -> Molecule:
         system, space = result.system, result.hamiltonian[0].space
         labels = [mode.name or str(k + 1) for k, mode in enumerate(space)]
         if space[0].blocks_by == "rows":
-            labels = ["row"]
+            return Molecule(["row"], [], None, {}, [], is_matrix=True)
         if system is None or system.subspace or "molecule" not in system.source:
             return Molecule(labels, [], None, {}, [])
         record: Any = system.source["molecule"]
@@ -70,7 +72,7 @@ class Molecule:
     def label(self, circular: State) -> str:
         """Such as 2(1)+6(1), or 3(2,-2) for a bend with its l."""
         parts = []
-        for k in (k for k, n in enumerate(circular) if n):
+        for k in (k for k, n in enumerate(circular) if n or self.is_matrix):
             if bend := self._bend_of.get(k):
                 plus, minus = (circular[j] for j in bend)
                 momentum = f"{plus - minus:+d}" if plus != minus else "0"
@@ -82,7 +84,7 @@ class Molecule:
     def kind(self, state: State) -> str:
         if len({self._stem(k) for k, n in enumerate(state) if n}) > 1:
             return "combination"
-        return "overtone" if sum(state) > 1 else "fundamental"
+        return "overtone" if sum(state) > 1 and not self.is_matrix else "fundamental"
 
     def angular_momentum(self, circular: State) -> int:
         return sum(circular[a] - circular[b] for a, b in self.bends)

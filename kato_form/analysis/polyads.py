@@ -7,9 +7,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.sparse import coo_matrix, identity
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import coo_matrix, csr_matrix, identity
+from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite_matching
 
 from kato_form.analysis.molecule import Molecule
 from kato_form.errors import InputError
@@ -79,7 +78,8 @@ class Polyads:
                 "quanta, or keep fewer resonances"
             )
         energies, vectors = np.linalg.eigh(self._matrix[places][:, places].toarray())
-        _, named = linear_sum_assignment(abs(vectors) ** 2, maximize=True)
+        # No cost may be zero, which would mean that the pair cannot be matched.
+        _, named = min_weight_full_bipartite_matching(csr_matrix(2 - abs(vectors) ** 2))
         return energies[named], vectors[:, named]
 
     def _listed(self, images: Images, states: Sequence[State]) -> Any:

@@ -44,8 +44,12 @@ def read_midas(text: str, path: Path, coriolis: bool) -> ForceField:
     for line, where in lines:
         value, *modes = line.split()
         terms[_indices(modes, range(1, len(scales) + 1), where)] += _moderate(value, where)
+    if missing := [k + 1 for k in range(len(scales)) if (k, k) not in terms]:
+        raise InputError(
+            f"{path} has no quadratic term in mode {missing[0]}: give a whole potential"
+        )
     # q is scaled by the listed frequency, which need not be the potential's own.
-    squares = [2 * terms.pop((k, k), 0) * scale for k, scale in enumerate(scales)]
+    squares = [2 * terms.pop((k, k)) * scale for k, scale in enumerate(scales)]
     frequencies = [copysign(sqrt(abs(square)), square) for square in squares]
     for k, frequency in enumerate(frequencies):
         check_frequency(rounded(frequency * HARTREE), k + 1, k, str(path))
@@ -120,7 +124,7 @@ def _field(frequencies: list[Scalar], constants: Derivatives, path: Path) -> For
     if low and (largest := max(low))[0] > _NEGLIGIBLE:
         field.warn(
             f"The coordinates of {path} are not normal modes at a minimum: phi"
-            f"({field.named(largest[1])}) has the size {largest[0]:.4g} cm-1. Such terms are taken "
-            "as perturbations, so order 2 is not the molecule's VPT2."
+            f"({field.named(largest[1])}) has the size {largest[0]:.4g} cm-1. Such terms are kept "
+            "as perturbations, though programs for VPT2 leave them out."
         )
     return field
