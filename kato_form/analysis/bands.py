@@ -82,6 +82,8 @@ def spectrum(
     cautions = (*molecule.warnings, *result.warnings, *found.cautions())
     if is_molecule:
         cautions += (*_broken_symmetry(bands, basis.forbidden),)
+    if result.order > 2 and {*names} - result.observables.keys():
+        cautions += ("The dipole's transition moments stop at order 2, unlike the positions.",)
     for caution in cautions:
         warnings.warn(caution, KatoFormWarning, stacklevel=2)
     return BandList(

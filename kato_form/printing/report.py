@@ -179,6 +179,8 @@ def _spectrum(result: Result) -> Iterator[str]:
     if constants.deperturbed:
         yield "These values are deperturbed: they leave out the resonant couplings that are kept."
         yield "`kato-form spectrum` includes them."
+    if len(set(constants.frequencies)) < size:
+        yield "A degenerate mode is listed by its Cartesian components, not by l."
     for start in range(0, size, _COLUMNS):
         columns = range(start, min(start + _COLUMNS, size))
         yield "\n  mode" + "".join(f"{j + 1:>13}" for j in columns)

@@ -15,7 +15,8 @@ SEXTIC = {(0, 0, 1): -90, (0, 0, 1, 1): 24, (0, 1, 1, 1, 1): -60, (1,) * 6: 36}
 INP = vhci_text([900, 2000], SEXTIC)
 # The first mode is scaled by four times its frequency, so its q is twice the dimensionless one.
 MOP = (
-    f"SCALING FREQUENCIES N_FRQS=2\n{3600 / HARTREE:.16e}\n{2000 / HARTREE:.16e}\nDALTON_FOR_MIDAS made up\n"
+    f"SCALING FREQUENCIES N_FRQS=2\n{3600 / HARTREE:.16e}\n{2000 / HARTREE:.16e}\n"
+    "DALTON_FOR_MIDAS made up\n"
     + "".join(
         f"{value / HARTREE:.16e} {modes}\n"
         for modes, value in {
