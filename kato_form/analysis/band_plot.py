@@ -82,14 +82,15 @@ def draw_bands(
 def _window(bands: Sequence[Band]) -> tuple[float, float]:
     low, high = bands[0].energy, bands[-1].energy
     margin = max(high - low, abs(high) / 10) / 16 or 1
-    return low - margin, high + margin
+    return low - margin if low <= 0 else max(low - margin, 0), high + margin
 
 
 def _draw_sticks(axes: Any, bands: Sequence[Band], heights: dict[str, float]) -> None:
-    for kind, colour in _COLOURS.items():
+    for place, (kind, colour) in enumerate(_COLOURS.items()):
         if own := [band for band in bands if band.kind == kind]:
             tops = [heights[band.label] for band in own]
-            axes.vlines([x.energy for x in own], 0, tops, colour, linewidth=1.4, label=f"{kind}s")
+            style = {"linewidth": 1.4, "label": f"{kind}s", "zorder": 5 - place}
+            axes.vlines([band.energy for band in own], 0, tops, colour, **style)
 
 
 def _draw_labels(axes: Any, bands: Sequence[Band], low: float, high: float) -> None:

@@ -60,6 +60,8 @@ def spectrum(
         >>> [(band.label, round(band.energy, 3)) for band in bands]  # as Gaussian prints them
         [('3(1)', 1572.707), ('2(1)', 3621.994), ('1(1)', 3744.734)]
     """
+    if (result.system or result).hamiltonian[0].space.drives:
+        raise InputError("a driven system has quasi-energies, and no ground state to start from")
     result = prepared(result, parameters, numeric=True)
     unit = result.system.unit if result.system else ""
     is_molecule = unit == "cm-1"
@@ -181,8 +183,6 @@ def _mixing(polyad: Polyad, column: int, labels: Sequence[str]) -> dict[str, flo
 def _states(space: Space, quanta: int) -> list[State]:
     if isinstance(quanta, bool) or not isinstance(quanta, Integral) or not 0 < quanta <= 100:
         raise InputError(f"quanta must be a whole number from 1 to 100, not {quanta!r}")
-    if space.drives:
-        raise InputError("a driven system has quasi-energies, and no ground state to start from")
     if (count := space.count_up_to(quanta)) > MAX_STATES:
         raise InputError(
             f"{count} states have up to {quanta} quanta, and the limit is {MAX_STATES}: "

@@ -160,7 +160,9 @@ def _in_ladders(surface: Surface, size: int) -> list[Polynomial]:
     return [{1: first}, {2: second}, {3: third, 1: np.tile(np.einsum("ikk", tensors[3]), 2) / 2}]
 
 
-def _on_ground_state(raising: Polynomial, size: int, quanta: int) -> Iterator[tuple[State, float]]:
+def _on_ground_state(
+    raising: Polynomial, size: int, quanta: int
+) -> Iterator[tuple[State, complex]]:
     for rank in (rank for rank in raising if rank <= quanta):
         for modes in combinations_with_replacement(range(size), rank):
             state = [0] * size

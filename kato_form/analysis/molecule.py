@@ -101,7 +101,7 @@ class Molecule:
 
 def _circular(plus: int, minus: int) -> list[complex]:
     """(a† + ib†)^plus (a† − ib†)^minus |0⟩, normalized, by the quanta in b."""
-    powers, total = np.ones(1), plus + minus
+    powers, total = np.ones(1, complex), plus + minus
     for unit in [1j] * plus + [-1j] * minus:
         powers = np.convolve(powers, [1, unit])
     norm = 2**total * factorial(plus) * factorial(minus)

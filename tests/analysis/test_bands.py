@@ -255,6 +255,6 @@ def test_a_dipole_refuses_a_transformation_that_it_cannot_follow(fermi):
 
 
 def test_a_driven_system_is_refused():
-    result = block_diagonalize("sz/2 + g*cos(3*t)*sx", 1, small="g", workers=1)
+    result = block_diagonalize("sz/2 + g*cos(3*t)*sx", 1, small="g", modes={"t": "time"}, workers=1)
     with pytest.raises(InputError, match="quasi-energies"):
         spectrum(result, parameters={"g": 0.1})
