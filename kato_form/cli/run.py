@@ -30,6 +30,12 @@ _SECONDS_WORTH_SAVING = 2
 @options.request_options
 @format_option
 @click.option("--full", is_flag=True, help="Print every term. Text otherwise sums up high orders.")
+@click.option(
+    "--verify",
+    is_flag=True,
+    help="Then check the result, as `verify` does. If that fails, the result is still saved, and "
+    "the exit status is 1.",
+)
 @options.output_option(FILE_HELP)
 @click.option(
     "--workdir",
@@ -38,7 +44,9 @@ _SECONDS_WORTH_SAVING = 2
     help="Keep checkpoints and result.json here. The same command then goes on where it stopped.",
 )
 @options.form_options
-def command(format: str | None, full: bool, output: Path | None, **given: Any) -> None:
+def command(
+    format: str | None, full: bool, verify: bool, output: Path | None, **given: Any
+) -> None:
     """Block-diagonalize a Hamiltonian, exactly.
 
     \b
@@ -57,19 +65,33 @@ def command(format: str | None, full: bool, output: Path | None, **given: Any) -
     seconds: Any = result.provenance["seconds"]
     is_kept = output is not None and format == "json"
     # Saved before it is printed: a closed pipe or a full disk must not cost the run.
-    copy = None
+    copy, is_delivered = None, False
     if not is_kept and (is_cut or seconds > _SECONDS_WORTH_SAVING):
         copy = _saved_copy(result, settings.workdir)
         full = full or copy is None
     try:
         deliver(export(result, format, full=full), output)
-    except (InputError, OSError):
-        copy = copy or _saved_copy(result, settings.workdir)
+        is_delivered = True
+        if verify:
+            _check(result)
+    except (InputError, OSError, SystemExit):
+        if not (is_kept and is_delivered):
+            copy = copy or _saved_copy(result, settings.workdir)
         raise
     finally:
         if copy:
             again = f"kato-form show --full {shlex.quote(str(copy))}"
             click.echo(f"The whole result is saved in {copy}\nRead it with: {again}", err=True)
+
+
+def _check(result: Result) -> None:
+    """It reports on stderr, since stdout may hold the result for another program."""
+    from kato_form.verification import verify
+
+    report = verify(result)
+    click.echo(str(report).encode(), err=True)
+    if not report.passed:
+        raise SystemExit(1)
 
 
 def _saved_copy(result: Result, workdir: Path | None) -> Path | None:

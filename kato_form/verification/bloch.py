@@ -10,9 +10,10 @@ from functools import cache
 from operator import mul
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
-from kato_form.verification.numbers import Graded, convolution, diagonal, matrix
+from kato_form.verification.graded import Graded, convolution
+from kato_form.verification.numbers import Numbers
 from kato_form.verification.states import Block, Couplings
 
 # A map from the home block into all states, as its non-zero matrix into each block.
@@ -26,23 +27,25 @@ class SplitBlock(Exception):
         self.shift = tuple(m - n for m, n in zip(inside, outside, strict=True))
 
 
-def kato_block(hamiltonian: Sequence[Couplings], home: Block) -> list[Graded]:
+def kato_block(hamiltonian: Sequence[Couplings], home: Block, numbers: Numbers) -> list[Graded]:
     """Each order of Kato's effective Hamiltonian on the block."""
-    waves, effective = _bloch(hamiltonian, home)
+    waves, effective = _bloch(hamiltonian, home, numbers)
     if len(home.states) == 1:
         return effective
-    transport = _transport(waves, home)
+    transport = _transport(waves, home, numbers)
     kato: list[Graded] = []
     for n in range(len(effective)):
         kato.append(convolution(effective, transport, n) - convolution(transport, kato, n))
     return kato
 
 
-def _bloch(hamiltonian: Sequence[Couplings], home: Block) -> tuple[list[Wave], list[Graded]]:
+def _bloch(
+    hamiltonian: Sequence[Couplings], home: Block, numbers: Numbers
+) -> tuple[list[Wave], list[Graded]]:
     order = len(hamiltonian) - 1
     reach = _reach(hamiltonian, home)
-    divider = cache(lambda block: _divider(home, block))
-    waves = [{home: diagonal([1] * len(home.states))}]
+    divider = cache(lambda block: _divider(home, block, numbers))
+    waves = [{home: numbers.diagonal([1] * len(home.states))}]
     effective = [hamiltonian[0](home, False).get(home, Graded())]
     for n in range(1, order + 1):
         # Only states that the remaining orders can bring back home still matter.
@@ -84,30 +87,31 @@ def _reach(hamiltonian: Sequence[Couplings], home: Block) -> list[set[Block]]:
     return reach
 
 
-def _divider(home: Block, block: Block) -> Callable[[Graded], Graded]:
+def _divider(home: Block, block: Block, numbers: Numbers) -> Callable[[Graded], Graded]:
     """A function that divides each entry by E(its column, in home) − E(its row, in block)."""
     if home.is_degenerate and block.is_degenerate:
-        return Graded.of(1 / (home.energies[0] - block.energies[0])).__mul__
-    inverses = matrix(
+        return numbers.graded(1 / (home.energies[0] - block.energies[0])).__mul__
+    inverses = numbers.matrix(
         len(block.states),
         len(home.states),
         (
-            (row, column, Graded.of(1 / (inside - outside)), 1)
+            (row, column, numbers.graded(1 / (inside - outside)), 1)
             for row, outside in enumerate(block.energies)
             for column, inside in enumerate(home.energies)
         ),
     )
-    return lambda vectors: vectors.combine(inverses, _entrywise)
+
+    def entrywise(left: Any, right: Any) -> Any:
+        entries = list(map(mul, left.entries(), right.entries()))
+        return numbers.filled(left.nrows(), left.ncols(), entries)
+
+    return lambda vectors: vectors.combine(inverses, entrywise)
 
 
-def _entrywise(left: Any, right: Any) -> Any:
-    return fmpq_mat(left.nrows(), left.ncols(), list(map(mul, left.entries(), right.entries())))
-
-
-def _transport(waves: Sequence[Wave], home: Block) -> list[Graded]:
+def _transport(waves: Sequence[Wave], home: Block, numbers: Numbers) -> list[Graded]:
     """The T for which U = Ω T has U† dU/dα = 0, that is Ω†Ω T' = −Ω†Ω' T."""
     order = len(waves) - 1
-    norms = cache(lambda block: diagonal(block.norms))
+    norms = cache(lambda block: numbers.diagonal(block.norms))
     # Order n of Ω†Ω, and of α Ω†Ω'.
     metric, connection = [Graded()] * len(waves), [Graded()] * len(waves)
     for i in range(1, order // 2 + 1):
@@ -117,7 +121,7 @@ def _transport(waves: Sequence[Wave], home: Block) -> list[Graded]:
             mirrored = overlap.dagger() if j > i else Graded()
             metric[i + j] += overlap + mirrored
             connection[i + j] += overlap.scaled(j) + mirrored.scaled(i)
-    negated_inverse = diagonal([fmpq(-1, norm) for norm in home.norms])
+    negated_inverse = numbers.diagonal([fmpq(-1, norm) for norm in home.norms])
     transport, derivative = [waves[0][home]], [Graded()]
     for n in range(1, order + 1):
         known = convolution(metric, derivative, n) + convolution(connection, transport, n)

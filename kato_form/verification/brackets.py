@@ -1,44 +1,66 @@
-"""Commutators of whole operators, on FLINT's polynomials and matrices."""
+"""Commutators of whole operators: as matrices, term by term, or as FLINT's polynomials."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cache
-from math import inf
-from operator import mul, sub
-from typing import Any
+from itertools import chain, compress, count
+from typing import Any, cast
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
-
-from kato_form.modes.space import Term
+from kato_form.modes.space import Factors, Term
 from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Operator, Scalar
+from kato_form.systems.shift_partition import ShiftPartition
 from kato_form.systems.system import System
-from kato_form.verification.numbers import Graded, Root
+from kato_form.verification.columns import plain
+from kato_form.verification.frames import Waves
+from kato_form.verification.graded import ONE, Graded, Root, root
+from kato_form.verification.judges import Values
+from kato_form.verification.numbers import Numbers
+from kato_form.verification.pairs import Pairs, Terms
 
-# The work of one call into FLINT, in units of one product of two terms.
-_CALL = 150
+# The work of one call into FLINT, and of one pair of terms in Python, in units of one product of
+# two terms inside FLINT.
+_CALL, _PAIR = 150, 60
+# Past these, Bloch's recursion is slower than commutators.
+_MOST_ENTRIES_A_ROW, _MOST_STATES = 20, 400
 
 
 class Brackets(ABC):
-    """`work` counts products of terms, so that a limit on it means the same on every machine."""
+    """`sampled` is `system` with numbers for its parameters. `work` counts products of terms, so
+    that a limit on it means the same on every machine."""
 
-    # The most states on which the Hamiltonian is checked by Bloch's recursion instead.
-    most_states = inf
-
-    def __init__(self, system: System, unperturbed: System) -> None:
-        self.system, self.unperturbed = system, unperturbed
+    def __init__(self, system: System, sampled: System, numbers: Numbers) -> None:
+        self.system, self.sampled, self.numbers = system, sampled, numbers
         self.work = 0
-        self._label, self._mask = cache(system.partition.label), system.partition.mask
-        self._inverse_gap = cache(lambda shift: Graded.of(1 / self._gap(shift)))
+        # Once set, a commutator may lack terms that P does not keep. The last order needs no more.
+        self.only_kept = False
+        self._inverse_gaps: dict[Hashable, Graded] = {}
 
-    def lift(self, operator: AnyOperator) -> Graded:
-        parts: dict[Root, dict[Any, Any]] = defaultdict(dict)
-        for key, value in operator.coefficients.items():
-            for root, number in Graded.of(value).parts.items():
-                parts[root][self._key(key)] = number
-        return Graded((root, self._build(terms)) for root, terms in parts.items())
+    @staticmethod
+    @abstractmethod
+    def suits_states(system: System, degree: int) -> bool:
+        """Whether Bloch's recursion is the quicker check, for a result of this degree."""
+
+    def lift(self, operator: AnyOperator, *, only_kept: bool = False) -> Graded:
+        parts: dict[Root, dict[Factors, Any]] = defaultdict(dict)
+        for (_, key), value in operator.coefficients.items():
+            for radical, number in value.parts.items() if not only_kept or self._keeps(key) else ():
+                parts[root(radical)][key] = self.numbers.of(number)
+        return Graded((x, self._build(terms)) for x, terms in parts.items())
+
+    def values(self, *operators: Graded) -> Values:
+        for operator in operators:
+            found: dict[Factors, dict[Any, Any]] = defaultdict(dict)
+            for x, part in operator.parts.items():
+                for key, number in self._terms(part):
+                    found[key][x.radical] = number
+            yield from found.values()
+
+    def folded(self, operator: Graded) -> Graded:
+        """With only what a result can tell apart."""
+        return operator
 
     def commutator(self, left: Graded, right: Graded) -> Graded:
         return left.combine(right, self._commutator)
@@ -51,148 +73,184 @@ class Brackets(ABC):
 
     def solved(self, operator: Graded) -> Graded:
         """S: the X outside the blocks for which [H0, X] is the rest of the operator."""
-        parts: dict[Root, dict[Any, Any]] = defaultdict(dict)
-        for root, part in operator.parts.items():
+        # By the root in the operator and that in the inverse of the gap.
+        parts: dict[tuple[Root, Root], dict[Factors, Any]] = defaultdict(dict)
+        for first, part in operator.parts.items():
             for key, number in self._terms(part):
-                if not self._keeps(key):
-                    term = Graded([(root, number)]) * self._inverse_gap(self._shift(key))
-                    for target, share in term.parts.items():
-                        parts[target][key] = parts[target].get(key, 0) + share
-        return Graded((root, self._build(terms)) for root, terms in parts.items())
+                for second, inverse in self._inverse_gap(key).parts.items():
+                    parts[first, second][key] = self.numbers.of(inverse * number)
+        return Graded.sum(
+            Graded([(first, self._build(terms))]).combine(Graded([(second, 1)]), lambda x, _: x)
+            for (first, second), terms in parts.items()
+        )
+
+    def _inverse_gap(self, key: Factors) -> Graded:
+        """Zero for a term that P keeps."""
+        if (shift := self._shift(key)) not in self._inverse_gaps:
+            inverse = Graded()
+            if not self._keeps(key):
+                value = 1 / self._gap(key)
+                inverse = Graded.of(value) if type(value) is Scalar else Graded([(ONE, value)])
+            self._inverse_gaps[shift] = inverse.map(self.numbers.of)
+        return self._inverse_gaps[shift]
 
     @abstractmethod
-    def _key(self, term: Term) -> Any: ...
+    def _build(self, terms: dict[Factors, Any]) -> Any: ...
 
     @abstractmethod
-    def _build(self, terms: dict[Any, Any]) -> Any: ...
-
-    @abstractmethod
-    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]: ...
+    def _terms(self, part: Any) -> Iterable[tuple[Factors, Any]]: ...
 
     @abstractmethod
     def _commutator(self, left: Any, right: Any) -> Any: ...
 
     @abstractmethod
-    def _shift(self, key: Any) -> Hashable: ...
+    def _shift(self, key: Factors) -> Hashable:
+        """Equal for terms that have one gap and are kept alike."""
 
     @abstractmethod
-    def _keeps(self, key: Any) -> bool: ...
+    def _keeps(self, key: Factors) -> bool: ...
 
     @abstractmethod
-    def _gap(self, shift: Any) -> Scalar: ...
+    def _gap(self, key: Factors) -> Any: ...
 
 
 class MatrixBrackets(Brackets):
-    def _key(self, term: Term) -> Any:
-        return term.factors[0][1]
+    def __init__(self, system: System, sampled: System, numbers: Numbers) -> None:
+        super().__init__(system, sampled, numbers)
+        self._energies = list(map(plain, sampled.energies))
 
-    def _build(self, terms: dict[Any, Any]) -> Any:
-        result = fmpq_mat(self.system.size, self.system.size)
-        for key, number in terms.items():
-            result[key] = number
+    @staticmethod
+    def suits_states(system: System, degree: int) -> bool:
+        entries = (len(operator) for operator in system.hamiltonian)
+        return max(entries) <= _MOST_ENTRIES_A_ROW * system.size
+
+    def _build(self, terms: dict[Factors, Any]) -> Any:
+        result = self.numbers.zeros(self.system.size, self.system.size)
+        for ((_, entry),), number in terms.items():
+            result[entry] = number
         return result
 
-    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
-        return ((divmod(k, self.system.size), v) for k, v in enumerate(part.entries()) if v)
+    def _terms(self, part: Any) -> Iterator[tuple[Factors, Any]]:
+        size = self.system.size
+        return ((((0, divmod(k, size)),), x) for k, x in enumerate(part.entries()) if x)
 
     def _commutator(self, left: Any, right: Any) -> Any:
         self.work += _CALL + self.system.size**3 // 2
         return left * right - right * left
 
-    def _shift(self, key: tuple[int, int]) -> Hashable:
+    def _shift(self, key: Factors) -> Hashable:
         return key
 
-    def _keeps(self, key: tuple[int, int]) -> bool:
-        return key in self._mask or self._label(key[:1]) == self._label(key[1:])
+    def _keeps(self, key: Factors) -> bool:
+        return self.system.partition.keeps(Term(0, key))
 
-    def _gap(self, shift: tuple[int, int]) -> Scalar:
-        return self.unperturbed.energies[shift[0]] - self.unperturbed.energies[shift[1]]
+    def _gap(self, key: Factors) -> Any:
+        ((_, (row, column)),) = key
+        return self._energies[row] - self._energies[column]
 
 
-class WickBrackets(Brackets):
-    """Polynomials in a† and then a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
+class TermBrackets(Brackets):
+    """Any mixture of modes, term by term."""
 
-    def _key(self, term: Term) -> Any:
-        return sum(self.system.space.powers(term), ())
+    def __init__(self, system: System, sampled: System, numbers: Numbers) -> None:
+        super().__init__(system, sampled, numbers)
+        self._pairs = Pairs(cast(ShiftPartition, system.partition), system.mechanics.bracket_depth)
+        self._energy = cache(self._energy_of)
 
-    def _build(self, terms: dict[Any, Any]) -> Any:
-        return fmpq_mpoly_ctx.get(("x", 2 * self.system.size), "lex").from_dict(terms)
+    @staticmethod
+    def suits_states(system: System, degree: int) -> bool:
+        return system.space.count_up_to(degree // 2) <= _MOST_STATES
 
-    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
-        return ((tuple(map(int, powers)), number) for powers, number in part.terms())
+    def folded(self, operator: Graded) -> Graded:
+        if not self.system.space.drives:
+            return operator
+        waves = Waves(self.system.space)
+        return operator.map(lambda part: Terms((waves.folded(k), x) for k, x in part.items()))
+
+    def _build(self, terms: dict[Factors, Any]) -> Any:
+        return Terms(terms.items())
+
+    def _terms(self, part: Any) -> Iterable[tuple[Factors, Any]]:
+        return cast(Terms, part).items()
 
     def _commutator(self, left: Any, right: Any) -> Any:
+        return self._of_groups(self._groups(left, right))
+
+    def _groups(self, left: Any, right: Any) -> list[tuple[Terms, Terms]]:
+        if self.only_kept:
+            return self._pairs.kept_groups(self._terms(left), self._terms(right))
+        return [(left, right)]
+
+    def _of_groups(self, groups: list[tuple[Terms, Terms]]) -> Any:
+        sums, pairs = self._pairs.commutator(groups)
+        self.work += _PAIR * pairs
+        return self._build(sums)
+
+    def _shift(self, key: Factors) -> Hashable:
+        return self._pairs.shift(key)
+
+    def _keeps(self, key: Factors) -> bool:
+        return self._pairs.keeps(key)
+
+    def _gap(self, key: Factors) -> Any:
+        return sum(map(self._energy, key))
+
+    def _energy_of(self, factor: Any) -> Any:
+        shift = self.system.space.shift(Term(0, (factor,)))
+        pairs = zip(self.sampled.frequencies, shift, strict=True)
+        return plain(Scalar.sum(w * n for w, n in pairs if n))
+
+
+class WickBrackets(TermBrackets):
+    """Polynomials in each a† and its a. Wick's theorem reads f g = Σ_k ∂_a^k f ∂_a†^k g / k!."""
+
+    @staticmethod
+    def suits_states(system: System, degree: int) -> bool:
+        return 2 * system.size < degree
+
+    def _build(self, terms: dict[Factors, Any]) -> Any:
+        def powers(key: Factors) -> tuple[int, ...]:
+            elements = [(0, 0)] * size
+            for k, (m, n) in key:
+                elements[k] = m, n
+            return tuple(chain.from_iterable(elements))
+
+        size = self.system.size
+        return self.numbers.polynomials(2 * size).from_dict(
+            {powers(k): x for k, x in terms.items()}
+        )
+
+    def _terms(self, part: Any) -> Iterator[tuple[Factors, Any]]:
+        for powers, number in zip(part.monoms(), part.coeffs(), strict=True):
+            modes = dict.fromkeys([j // 2 for j in compress(count(), powers)])
+            yield tuple([(k, (int(powers[2 * k]), int(powers[2 * k + 1]))) for k in modes]), number
+
+    def _commutator(self, left: Any, right: Any) -> Any:
+        if self.only_kept and min(len(left), len(right)) > _PAIR:
+            groups = self._groups(left, right)
+            if _PAIR * sum(len(f) * len(g) for f, g in groups) < len(left) * len(right):
+                return self._of_groups(groups)
         return self._contractions(left, right, 0) - self._contractions(right, left, 0)
 
     def _contractions(self, left: Any, right: Any, first: int) -> Any:
         """Those of the modes from `first` on. A Poisson bracket has the single ones only."""
-        size, total = self.system.size, left * 0
-        for mode in range(first, size):
+        total = left * 0
+        for mode in range(first, self.system.size):
             f, g, pairs = left, right, 1
-            while (f := f.derivative(size + mode) / pairs) and (g := g.derivative(mode)):
+            while (f := f.derivative(2 * mode + 1) / pairs) and (g := g.derivative(2 * mode)):
                 self.work += _CALL + len(f) * len(g)
-                total += f * g
                 if self.system.mechanics.bracket_depth == 1:
+                    total += f * g
                     break
-                total += self._contractions(f, g, mode + 1)
+                total += f * g + self._contractions(f, g, mode + 1)
                 pairs += 1
         return total
 
-    def _shift(self, key: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(map(sub, key, key[self.system.size :]))
 
-    def _keeps(self, key: tuple[int, ...]) -> bool:
-        return (shift := self._shift(key)) in self._mask or not any(self._label(shift))
-
-    def _gap(self, shift: tuple[int, ...]) -> Scalar:
-        return Scalar.sum(map(mul, self.unperturbed.frequencies, shift))
-
-
-class TermBrackets(Brackets):
-    """Any mixture of modes, term by term, from each mode's own product."""
-
-    # Past this, the blocks of a few quanta are so large that commutators are cheaper.
-    most_states = 400
-
-    def _key(self, term: Term) -> Any:
-        return term
-
-    def _build(self, terms: dict[Any, Any]) -> Any:
-        return self.system.hamiltonian[0].like((key, Scalar(x)) for key, x in terms.items())
-
-    def _terms(self, part: Any) -> Iterator[tuple[Any, Any]]:
-        return ((term, value.rational) for term, value in part.coefficients.items())
-
-    def _commutator(self, left: Any, right: Any) -> Any:
-        """A generator is even in fermions, so it commutes with terms on other modes."""
-        space = self.system.space
-        sums: dict[Term, Any] = defaultdict(fmpq)
-        acting: dict[int, dict[Term, Any]] = defaultdict(dict)
-        for term, number in self._terms(right):
-            for k, _ in term.factors:
-                acting[k][term] = number
-        for one, f in self._terms(left):
-            for other, g in {x: n for k, _ in one.factors for x, n in acting[k].items()}.items():
-                self.work += _CALL // 4
-                for sign, pair in ((1, (one, other)), (-1, (other, one))):
-                    for term, weight in space.product(*pair):
-                        sums[term] += sign * weight * f * g
-        return self._build(sums)
-
-    def _shift(self, key: Term) -> Hashable:
-        return self.system.space.shift(key)
-
-    def _keeps(self, key: Term) -> bool:
-        return self.system.partition.keeps(key)
-
-    def _gap(self, shift: tuple[int, ...]) -> Scalar:
-        return Scalar.sum(
-            w * n for w, n in zip(self.unperturbed.frequencies, shift, strict=True) if n
-        )
-
-
-BRACKETS: dict[type, type[Brackets]] = {
-    Operator: TermBrackets,
-    MatrixOperator: MatrixBrackets,
-    BosonOperator: WickBrackets,
-}
+def brackets_for(system: System) -> type[Brackets]:
+    kinds: dict[type, type[Brackets]] = {
+        Operator: TermBrackets,
+        MatrixOperator: MatrixBrackets,
+        BosonOperator: WickBrackets,
+    }
+    return kinds[type(system.hamiltonian[0])]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from random import Random
 from typing import Any
 
 from kato_form.modes.space import Term
@@ -12,16 +11,14 @@ from kato_form.results.result import Result
 from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 from kato_form.verification.bloch import SplitBlock, kato_block
-from kato_form.verification.brackets import BRACKETS
-from kato_form.verification.numbers import Graded
+from kato_form.verification.brackets import brackets_for
+from kato_form.verification.graded import Graded
+from kato_form.verification.judges import Judge
+from kato_form.verification.numbers import Numbers, Residues
 from kato_form.verification.report import Report
-from kato_form.verification.similarity import (
-    NoPrime,
-    first_dissimilar_order,
-    first_trace_mismatch,
-)
-from kato_form.verification.states import BlockTooLarge, States, resonant_shifts
-from kato_form.verification.transform import TRANSFORMS
+from kato_form.verification.similarity import first_dissimilar_order, first_trace_mismatch
+from kato_form.verification.states import States, resonant_shifts
+from kato_form.verification.transform import TRANSFORMS, Transform
 
 # The linear system for a change of basis has size² unknowns at each order.
 LARGEST_SIMILARITY = 24
@@ -46,13 +43,14 @@ def check_shape(result: Result, system: System, report: Report) -> None:
     report.checked.append(f"Order 0 is H0, and every order is Hermitian and {shape}")
 
 
-def check_states(
-    result: Result, system: System, sampled: System, report: Report, random: Random
-) -> None:
-    """Compare blocks of the Hamiltonian with Bloch's. Raises BlockTooLarge."""
+def check_states(result: Result, system: System, report: Report, numbers: Numbers) -> None:
+    """Compare blocks of the Hamiltonian with Bloch's. Raises BlockTooLarge.
+
+    `result` has numbers for its parameters, and so has its own system. Unless its basis is Kato's,
+    the `numbers` must be residues that have images of its roots.
+    """
+    assert result.system is not None
     degree = system.degree_growth[report.highest_open_order] + 2
-    if system.space.count_up_to(degree // 2) > BRACKETS[type(system.hamiltonian[0])].most_states:
-        raise BlockTooLarge
     shifts = resonant_shifts(system, degree)
     # A term of this degree has at most half as many ladder operators on one of its sides.
     seeds = system.space.states_up_to(degree // 2)
@@ -60,8 +58,8 @@ def check_states(
     extent *= any(map(system.space.excitation, seeds))
     while True:
         try:
-            space = States(system, sampled, shifts)
-            _compare_blocks(result, sampled, space, seeds, extent, report, random)
+            space = States(system, result.system, shifts, numbers)
+            _compare_blocks(result, result.system, space, seeds, extent, report)
         except SplitBlock as split:
             if split.shift in shifts:
                 raise ZeroDivisionError from None
@@ -71,40 +69,52 @@ def check_states(
 
 
 def check_operators(
-    result: Result, system: System, sampled: System, report: Report, budget: float
+    result: Result, system: System, judge: Judge, numbers: Numbers, budget: float
 ) -> int:
     """Rebuild the transformation until the work passes the budget. Returns the order reached."""
-    algebra = BRACKETS[type(system.hamiltonian[0])](system, sampled)
+    assert result.system is not None
+    sampled, report, last = result.system, judge.report, result.order
+    algebra = brackets_for(system)(system, sampled, numbers)
     generators: list[Graded] = []
+    # Then the last generator is not needed, and nor is any term of the last order that P drops.
+    is_alone = not (result.generator or result.observables or result.integrals)
 
     def lifted(series: Series) -> list[Graded]:
         return [algebra.lift(operator) for operator in series]
 
-    def transformed(series: Series) -> Any:
+    def transformed(series: Series) -> Transform:
         return TRANSFORMS[result.method](algebra, generators, lifted(series))
 
-    hamiltonian = transformed(sampled.hamiltonian)
-    free = sampled.uniqueness and transformed(sampled.uniqueness * -I)
-    comparisons = [("the Hamiltonian", hamiltonian, lifted(result.hamiltonian))]
+    def compare(name: str, order: int, right: Graded, given: Graded, *sizes: Graded) -> None:
+        fault = f"differs from the rebuilt {result.method} transformation"
+        errors = algebra.values(algebra.folded(right - given))
+        judge.compare(name, order, fault, errors, algebra.values(right, given, *sizes))
+
+    terms = enumerate(sampled.hamiltonian)
+    source = [algebra.lift(h, only_kept=is_alone and n == last) for n, h in terms]
+    hamiltonian = TRANSFORMS[result.method](algebra, generators, source)
+    free = transformed(sampled.uniqueness * -I) if sampled.uniqueness else None
+    own = lifted(result.hamiltonian)
+    # A name, a series to transform, what that must give, and the result's own of these two.
+    comparisons = [("the Hamiltonian", hamiltonian, own, own)]
     for name, series in result.observables.items():
-        source = transformed(sampled.observables[name])
-        comparisons.append((f"the observable {name!r}", source, lifted(series)))
+        own = lifted(series)
+        forward = transformed(sampled.observables[name])
+        comparisons.append((f"the observable {name!r}", forward, own, own))
     for name, series in result.integrals.items():
-        target = lifted(sampled.integrals[name])
-        comparisons.append((f"the integral {name!r}", transformed(series), target))
-    given = result.generator and transformed(result.generator * -I)
+        own, target = lifted(series), lifted(sampled.integrals[name])
+        comparisons.append((f"the integral {name!r}", transformed(series), target, own))
+    given = result.generator * -I if result.generator else None
+    moving = transformed(given) if given and result.method == "kato" else None
     for order in range(report.highest_open_order + 1):
         if order:
+            algebra.only_kept = is_alone and order == last
             hamiltonian.solve(order, algebra.kept(free.order(order - 1)) if free else Graded())
-        if order and result.generator and given:
-            found = algebra.lift(result.generator[order - 1] * -I)
-            if (given.order(order - 1) if result.method == "kato" else found) != generators[-1]:
-                report.fail(order - 1, f"the generator is not that of the {result.method} method")
-        for name, transform, expected in comparisons:
-            if transform.order(order) != expected[order]:
-                report.fail(
-                    order, f"{name} differs from the rebuilt {result.method} transformation"
-                )
+        if order and given:
+            found = moving.order(order - 1) if moving else algebra.lift(given[order - 1])
+            compare("the generator", order - 1, generators[-1], found)
+        for name, transform, expected, own in comparisons:
+            compare(name, order, transform.order(order), expected[order], own[order])
         if order > report.highest_open_order or algebra.work > budget:
             return order
     return report.highest_open_order
@@ -121,19 +131,18 @@ def _compare_blocks(
     seeds: Sequence[Any],
     extent: str,
     report: Report,
-    random: Random,
 ) -> None:
     orders = range(report.highest_open_order + 1)
     hamiltonian = [space.couplings(sampled.hamiltonian[n]) for n in orders]
-    effective = [space.couplings(result.hamiltonian[n]) for n in orders]
+    effective, numbers = space.inside(result.hamiltonian), space.numbers
     blocks = list(dict.fromkeys(map(space.block, seeds)))
     rotated = unresolved = 0
     for block in blocks:
         length, size = report.highest_open_order + 1, len(block.states)
         if not length:
             break
-        right = kato_block(hamiltonian[:length], block)
-        given = [term(block, False).get(block, Graded()) for term in effective[:length]]
+        right = kato_block(hamiltonian[:length], block, numbers)
+        given = effective(block)[:length]
         if right == given:
             continue
         where = f"Bloch's recursion on the block of the state |{spelled(block.states[-1])}⟩"
@@ -142,13 +151,12 @@ def _compare_blocks(
             report.fail(order, f"the Hamiltonian differs from {where}")
             continue
         rotated += 1
-        wrong = [first_trace_mismatch(right, given, size)]
-        try:
-            if size > LARGEST_SIMILARITY:
-                raise NoPrime
-            wrong.append(first_dissimilar_order(right, given, size, random))
-        except NoPrime:
+        assert isinstance(numbers, Residues)
+        wrong = [first_trace_mismatch(right, given, size, numbers)]
+        if size > LARGEST_SIMILARITY:
             unresolved += 1
+        else:
+            wrong.append(first_dissimilar_order(right, given, size, numbers))
         for order in (order for order in wrong if order is not None):
             report.fail(order, f"the Hamiltonian's spectrum differs from {where}")
     sizes = [len(block.states) for block in blocks]
@@ -166,14 +174,11 @@ def _coverage(sizes: list[int], extent: str, rotated: int, unresolved: int) -> I
         "which involve every term that the Hamiltonian can have"
     )
     if rotated < len(sizes):
-        yield f"In {len(sizes) - rotated} blocks, every matrix element agrees exactly"
+        yield f"In {len(sizes) - rotated} blocks, every matrix element agrees"
     if rotated:
-        yield f"In {rotated} blocks, whose basis is not Kato's, all power traces agree exactly"
+        yield f"In {rotated} blocks, whose basis is not Kato's, all power traces agree"
     if rotated > unresolved:
-        yield (
-            f"In {rotated - unresolved} of those, a change of basis near 1 gives Bloch's matrix; "
-            "this step alone works modulo a random prime above 2^60"
-        )
+        yield f"In {rotated - unresolved} of those, a change of basis near 1 gives Bloch's matrix"
 
 
 def _term(operator: AnyOperator, term: Term) -> str:

@@ -13,14 +13,20 @@ from kato_form.modes.space import Space, State
 from kato_form.operators import Series
 from kato_form.operators.action import Action
 from kato_form.results.result import Result
+from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 from kato_form.verification.columns import POLE, Column, Columns, combined, plain, product
-from kato_form.verification.report import Report, listed
+from kato_form.verification.frames import Waves, without_drives
+from kato_form.verification.judges import Judge, parts_of
+from kato_form.verification.numbers import Numbers
+from kato_form.verification.report import listed
 from kato_form.verification.unitary import Unitary, columns_of
 
 # The low states have up to this many quanta in the bosons together.
 _LOW_QUANTA = 4
 _LARGE_QUANTA = range(100, 1000)
+# For a rounded result. With more, its quotients would cancel and take its digits with them.
+_MODERATE_QUANTA = range(5, 10)
 # One for each state of the finite modes, within these limits.
 _FEWEST_LARGE, _MOST_LARGE = 3, 6
 # These are compared whatever the budget.
@@ -29,15 +35,17 @@ _MOST_NAMED = 8
 
 
 def check_elements(
-    result: Result, system: System, report: Report, random: Random, budget: float
+    result: Result, system: System, judge: Judge, numbers: Numbers, random: Random, budget: float
 ) -> None:
     """Compare columns of each series with those that U gives, until the work passes the budget."""
     assert result.system is not None
-    unitary = Unitary(system, result.system, result.method, result.order, random)
+    report = judge.report
+    unitary = Unitary(system, result.system, result.method, result.order, random, numbers)
     comparisons = list(_comparisons(result, result.system, unitary))
     space = system.effective_space
-    ladders = Space(mode for mode in space if not mode.size)
-    low_states, large = _chosen_states(system, ladders, random)
+    ladders = Space(mode for mode in without_drives(space) if not mode.size)
+    quanta = _LARGE_QUANTA if result.digits is None else _MODERATE_QUANTA
+    low_states, large = _chosen_states(system, ladders, quanta, random)
     has_constant_gaps = system.partition.has_constant_gaps
     compared: list[State] = []
     skipped: list[State] = []
@@ -46,7 +54,7 @@ def check_elements(
             break
         # A degeneracy that the last order reaches is in no denominator yet.
         reached = unitary.wave(result.order, state) if large and not has_constant_gaps else {}
-        is_regular = not _has_pole(reached) and _compare(comparisons, state, result.method, report)
+        is_regular = not _has_pole(reached) and _compare(comparisons, state, result.method, judge)
         (compared if is_regular else skipped).append(state)
     if not compared and report.passed:
         raise InputError("cannot verify: every state that was tried meets a pole")
@@ -82,9 +90,12 @@ def _comparisons(
     """A name, the number of orders, the right columns and the result's."""
 
     def entry(name: str, series: Series, right: Columns) -> tuple[str, int, Columns, Columns]:
-        return name, len(series), right, _given(series, sampled)
+        def folded(n: int, state: State) -> Column:
+            return combined(({waves.folded_state(x): v}, 1) for x, v in right(n, state).items())
 
-    forward, backward = unitary.forward, unitary.backward
+        return name, len(series), folded if sampled.space.drives else right, _given(series, sampled)
+
+    forward, backward, waves = unitary.forward, unitary.backward, Waves(sampled.space)
     yield entry("the Hamiltonian", result.hamiltonian, unitary.effective)
     if result.generator:
         yield entry("the generator", result.generator, unitary.generator())
@@ -117,20 +128,21 @@ def _given(series: Series, system: System) -> Columns:
 
 
 def _compare(
-    comparisons: list[tuple[str, int, Columns, Columns]], state: State, method: str, report: Report
+    comparisons: list[tuple[str, int, Columns, Columns]], state: State, method: str, judge: Judge
 ) -> bool:
     """Returns whether the state is free of poles."""
     is_regular = True
+    fault = f"is not that of the {method} method on the state |{spelled(state)}⟩"
     for name, orders, right, given in comparisons:
-        for n in range(min(orders, report.highest_open_order + 1)):
-            difference = combined([(right(n, state), 1), (given(n, state), -1)])
-            if _has_pole(difference):
+        for n in range(orders):
+            if n > judge.report.highest_open_order:
+                break
+            first, second = right(n, state), given(n, state)
+            if _has_pole(difference := combined([(first, 1), (second, -1)])):
                 is_regular = False
                 break
-            if any(difference.values()):
-                quanta = ",".join(map(str, state))
-                report.fail(n, f"{name} is not that of the {method} method on the state |{quanta}⟩")
-                break
+            values = map(parts_of, chain(first.values(), second.values()))
+            judge.compare(name, n, fault, map(parts_of, filter(None, difference.values())), values)
     return is_regular
 
 
@@ -139,7 +151,7 @@ def _has_pole(column: Column) -> bool:
 
 
 def _chosen_states(
-    system: System, ladders: Space, random: Random
+    system: System, ladders: Space, many: range, random: Random
 ) -> tuple[Iterator[State], list[State]]:
     """The low ones and the large ones. The finite modes come in a random order, so that a budget
     leaves a fair sample."""
@@ -148,11 +160,12 @@ def _chosen_states(
     random.shuffle(finite)
 
     def filled(state: State, quanta: Iterable[int]) -> State:
+        # The drives come last, and stay at 0: nothing depends on their quanta.
         added = iter(quanta)
-        state = tuple(n if mode.size else next(added) for mode, n in zip(space, state, strict=True))
+        state = tuple(n if x.size else next(added, 0) for x, n in zip(space, state, strict=True))
         return subspace.original(state) if subspace else state
 
     count = min(max(len(finite), _FEWEST_LARGE), _MOST_LARGE) * bool(ladders)
     starts = islice(cycle(finite), count)
-    large = [filled(state, random.choices(_LARGE_QUANTA, k=len(ladders))) for state in starts]
+    large = [filled(state, random.choices(many, k=len(ladders))) for state in starts]
     return (filled(x, own) for own in ladders.states_up_to(_LOW_QUANTA) for x in finite), large

@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from itertools import count, islice, product
-from math import lcm, prod
-from random import Random
+from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mod_ctx, fmpz_mod_mat, fmpz_mod_poly_ctx, nmod_mat
+from flint import fmpq, nmod_mat
 
-from kato_form.operators import Scalar
-from kato_form.scalars.scalar import Radical
-from kato_form.verification.numbers import Graded, Root, convolution, diagonal
-
-_PRIME_BITS = 62
-_PRIMES_TRIED = 3000
+from kato_form.verification.graded import Graded, convolution
+from kato_form.verification.numbers import Residues
 
 
-class NoPrime(Exception):
-    """No prime was found modulo which all the roots exist."""
-
-
-def first_trace_mismatch(right: Sequence[Graded], given: Sequence[Graded], size: int) -> int | None:
-    """The lowest order at which a power trace differs, exactly.
+def first_trace_mismatch(
+    right: Sequence[Graded], given: Sequence[Graded], size: int, numbers: Residues
+) -> int | None:
+    """The lowest order at which a power trace differs.
 
     tr H^k sees an order-n error off the diagonal only after order n. So the mean level is taken
     off, and the rest divided by its leading power of α: then every known order counts.
     """
-    identity = diagonal([1] * size)
+    identity = numbers.diagonal([1] * size)
     means = [identity * _trace(term).scaled(fmpq(1, size)) for term in right]
     shifted = [[a - mean for a, mean in zip(h, means, strict=True)] for h in (right, given)]
     start = next((n for n, pair in enumerate(zip(*shifted, strict=True)) if any(pair)), len(right))
@@ -45,21 +36,19 @@ def first_trace_mismatch(right: Sequence[Graded], given: Sequence[Graded], size:
 
 
 def first_dissimilar_order(
-    right: Sequence[Graded], given: Sequence[Graded], size: int, random: Random
+    right: Sequence[Graded], given: Sequence[Graded], size: int, numbers: Residues
 ) -> int | None:
-    """The lowest order at which no T = 1 + O(α) has right·T = T·given, modulo a large prime.
+    """The lowest order at which no T = 1 + O(α) has right·T = T·given.
 
     Traces miss an error that splits a degenerate pair evenly. This misses none that moves a level.
     """
-    prime, images = _prime_field({key for term in (*right, *given) for key in term.parts}, random)
-    new = _matrices_modulo(prime)
 
-    def reduced(term: Graded) -> list[int]:
-        total = [0] * size**2
-        for key, part in term.parts.items():
-            for k, entry in enumerate(part.entries()):
-                total[k] += images[key] * _residue(entry, prime)
-        return total
+    def new(*arguments: Any) -> Any:
+        return nmod_mat(*arguments, numbers.prime)
+
+    def reduced(term: Graded) -> Any:
+        parts = (part * numbers.image(key.radical) for key, part in term.parts.items())
+        return sum(parts, new(size, size)).entries()
 
     pairs = [(reduced(a), reduced(b)) for a, b in zip(right, given, strict=True)]
     # Solve right·T − T·given = 0 order by order. `residuals` holds what is left of it from this
@@ -80,7 +69,7 @@ def _trace(term: Graded) -> Graded:
     return term.map(lambda part: sum(part[k, k] for k in range(part.nrows())))
 
 
-def _commutation(a: list[int], b: list[int], size: int, new: Callable[..., Any]) -> Any:
+def _commutation(a: list[Any], b: list[Any], size: int, new: Callable[..., Any]) -> Any:
     """The matrix of X → a X − X b."""
     result = new(size**2, size**2)
     for i, j, k in product(range(size), repeat=3) if any(a) or any(b) else ():
@@ -105,50 +94,3 @@ def _eliminate(move: Any, residual: Any, new: Callable[..., Any]) -> tuple[Any, 
         for k in range(pivot, size):
             kernel[pivot, k] -= row[k]
     return solution, pivots, kernel
-
-
-def _matrices_modulo(prime: int) -> Callable[..., Any]:
-    if prime.bit_length() < 64:
-        return lambda *arguments: nmod_mat(*arguments, prime)
-    context = fmpz_mod_ctx(prime)
-    return lambda *arguments: fmpz_mod_mat(*arguments, context)
-
-
-def _residue(number: Any, prime: int) -> int:
-    return int(number.p % prime) * pow(int(number.q % prime), -1, prime)
-
-
-def _prime_field(roots: set[Root], random: Random) -> tuple[int, dict[Root, int]]:
-    """A random prime, and for each root a residue that obeys the same relations."""
-    indices: dict[int | Scalar, int] = {}
-
-    def collect(radicals: Iterable[Radical]) -> None:
-        for base, power in (pair for radical in radicals for pair in radical):
-            if isinstance(base, Scalar):
-                collect(base.parts)
-            indices[base] = lcm(indices.get(base, 1), power.denominator)
-
-    collect(key.radical for key in roots)
-    # By quadratic reciprocity, each integer base has a square root modulo a prime 1 + k·step.
-    step = 8 * prod(abs(base) for base in indices if isinstance(base, int))
-    lowest = max(2 ** (_PRIME_BITS - 1) // step, 2**32)
-    candidates = (1 + step * random.randrange(lowest, 2 * lowest) for _ in count())
-    primes = (candidate for candidate in candidates if fmpz(candidate).is_probable_prime())
-    for prime in islice(primes, _PRIMES_TRIED):
-        found: dict[int | Scalar, int] = {}
-        image = partial(_image, found, indices, prime)
-        for base, index in indices.items():
-            value = sum(image(r) * _residue(f, prime) for r, f in Scalar(base).parts.items())
-            solutions = fmpz_mod_poly_ctx(prime)([-value, *[0] * (index - 1), 1]).roots()
-            if not solutions:
-                break
-            found[base] = int(solutions[0][0])
-        else:
-            return prime, {key: image(key.radical) for key in roots}
-    raise NoPrime
-
-
-def _image(
-    found: dict[int | Scalar, int], indices: dict[int | Scalar, int], prime: int, radical: Radical
-) -> int:
-    return prod(pow(found[base], int(n * indices[base]), prime) for base, n in radical)

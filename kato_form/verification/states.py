@@ -7,11 +7,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 from operator import add, sub
+from typing import Any
 
-from kato_form.modes.space import State, Term, TermIndex
-from kato_form.operators import AnyOperator
+from kato_form.modes.space import Factors, State, Term, TermIndex
+from kato_form.operators import AnyOperator, Series
 from kato_form.systems.system import System
-from kato_form.verification.numbers import Graded, matrix
+from kato_form.verification.graded import Graded, Root
+from kato_form.verification.numbers import Numbers
 
 LARGEST_BLOCK = 2000
 Couplings = Callable[["Block", bool], dict["Block", Graded]]
@@ -48,9 +50,11 @@ def resonant_shifts(system: System, degree: int) -> set[State]:
 
 
 class States:
-    def __init__(self, system: System, sampled: System, shifts: Collection[State]) -> None:
+    def __init__(
+        self, system: System, sampled: System, shifts: Collection[State], numbers: Numbers
+    ) -> None:
         """A block is all that the resonant `shifts` connect. `sampled` has the energies."""
-        self.system, self.space = system, system.space
+        self.system, self.space, self.numbers = system, system.space, numbers
         self.label, self.energy = cache(system.partition.label), sampled.partition.energy
         self._shifts = {*shifts, *(tuple(-n for n in shift) for shift in shifts)}
         self._blocks: dict[State, Block] = {}
@@ -63,7 +67,9 @@ class States:
 
     def couplings(self, operator: AnyOperator) -> Couplings:
         """A function that gives the operator's matrices out of a block, or else into it."""
-        terms = [(term, Graded.of(value)) for term, value in operator.coefficients.items()]
+        terms = [
+            (term, self.numbers.graded(value)) for term, value in operator.coefficients.items()
+        ]
         outward = TermIndex(self.space, terms)
         # The states from which a term leads here are those to which its mirror image leads.
         mirrored = ((Term(0, tuple((k, e[::-1]) for k, e in t.factors)), (t, x)) for t, x in terms)
@@ -86,8 +92,38 @@ class States:
             found = {}
             for other, listed in entries.items():
                 target, source = (block, other) if incoming else (other, block)
-                found[other] = matrix(len(target.states), len(source.states), listed)
+                found[other] = self.numbers.matrix(len(target.states), len(source.states), listed)
             return found
+
+        return matrices
+
+    def inside(self, series: Series) -> Callable[[Block], list[Graded]]:
+        """A function that gives each order's matrix on a block. A term that stands in many orders
+        is applied just once, with a row of all its coefficients."""
+        numbers, length = self.numbers, len(series)
+        found: dict[Factors, list[tuple[int, int, Graded, int]]] = defaultdict(list)
+        for n, operator in enumerate(series):
+            for term, value in operator.coefficients.items():
+                found[term.factors].append((0, n, numbers.graded(value), 1))
+        rows = ((Term(0, key), numbers.matrix(1, length, x)) for key, x in found.items())
+        terms = TermIndex(self.space, rows)
+
+        def matrices(block: Block) -> list[Graded]:
+            size = len(block.states)
+            sums = defaultdict(list)
+            for column, state in enumerate(block.states):
+                for target, weight, payloads in terms.on(state):
+                    if target in block.index:
+                        factor = numbers.of(weight)
+                        sums[block.index[target], column] += [x.scaled(factor) for x in payloads]
+            orders: list[dict[Root, Any]] = [
+                defaultdict(lambda: numbers.zeros(size, size)) for _ in series
+            ]
+            for place, summands in sums.items():
+                for key, row in Graded.sum(summands).parts.items():
+                    for parts, number in zip(orders, row.entries(), strict=True):
+                        parts[key][place] = number
+            return [Graded(parts.items()) for parts in orders]
 
         return matrices
 

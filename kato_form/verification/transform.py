@@ -10,7 +10,7 @@ from math import factorial
 from flint import fmpq
 
 from kato_form.verification.brackets import Brackets
-from kato_form.verification.numbers import Graded, convolution
+from kato_form.verification.graded import Graded, convolution
 
 # The indices of one cached intermediate operator. Each method says what they mean.
 Cell = tuple[int, ...]
@@ -28,11 +28,16 @@ class Transform(ABC):
 
     def solve(self, n: int, free: Graded) -> None:
         """Append the generator that block-diagonalizes order n, with `free` inside the blocks."""
+        algebra = self._algebra
         self._generators.append(Graded())
         cell, weight = self._newest(n)
-        self._generators[-1] = self._algebra.solved(self.order(n)).scaled(weight) + free
-        change = self._algebra.commutator(self._generators[-1], self._series[0])
-        self._cells[cell] += change.scaled(fmpq(1, weight))
+        rest = self.order(n)
+        self._generators[-1] = free + algebra.solved(
+            Graded() if algebra.only_kept else rest
+        ).scaled(weight)
+        # By the meaning of S, the commutator with H0 takes away all that P does not keep.
+        inside = algebra.commutator(free, self._series[0]).scaled(fmpq(1, weight))
+        self._cells[cell] += algebra.kept(rest) - rest + inside
 
     def _cell(self, *cell: int) -> Graded:
         if cell not in self._cells:
@@ -55,19 +60,22 @@ class Transform(ABC):
 
 
 class Kato(Transform):
-    """d(U†X_kU)/dα = [U†WU, U†X_kU]. The generators are those of U†WU.
+    """d(U†XU)/dα = [U†WU, U†XU] + U† dX/dα U. The generators are those of U†WU.
 
-    Cell (k, n) is order n of U†X_kU.
+    Cell (0, n) is order n of U†XU, and cell (k, n) that of U†X_kU alone.
     """
 
     def _summands(self, n: int) -> list[Cell]:
-        return [(k, n - k) for k in range(n + 1) if k == 0 or self._series[k]]
+        return [(0, n)]
 
     def _compute(self, *cell: int) -> Graded:
         k, n = cell
         if n == 0:
             return self._series[k]
-        return Graded.sum(self._bracket(j, k, n - 1 - j) for j in range(n)).scaled(fmpq(1, n))
+        slope = [self._bracket(j, k, n - 1 - j) for j in range(n)]
+        if k == 0:
+            slope += [self._cell(j, n - j).scaled(j) for j in range(1, n + 1) if self._series[j]]
+        return Graded.sum(slope).scaled(fmpq(1, n))
 
     def _newest(self, n: int) -> tuple[Cell, int]:
         return (0, n), n
@@ -91,11 +99,12 @@ class Magnus(Transform):
 
 
 class LeastAction(Magnus):
-    """The exponent A gets the kept part that makes P sinh A = 0. It needs products of matrices."""
+    """The exponent A gets the kept part that makes P sinh A = 0. Past order 2 that needs
+    products, which only matrices have here."""
 
     def solve(self, n: int, free: Graded) -> None:
         power = exponent = [Graded(), *self._generators]
-        for depth in range(2, n + 1):
+        for depth in range(2, n + n % 2):
             power = [convolution(power, exponent, k) for k in range(n + 1)]
             if depth % 2:
                 free -= self._algebra.kept(power[n]).scaled(fmpq(1, factorial(depth)))

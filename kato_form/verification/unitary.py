@@ -27,8 +27,12 @@ from kato_form.verification.columns import (
     product,
     square_root,
 )
+from kato_form.verification.frames import without_drives
+from kato_form.verification.numbers import Numbers
 
 METHODS = ("kato", "schrieffer-wolff")
+# In place of a block: all those of the subspace, of which a drive makes many.
+_SUBSPACE = object()
 
 
 def columns_of(series: Series) -> Columns:
@@ -47,9 +51,16 @@ class Unitary:
     """`sampled` is `system` with numbers for its parameters. `work` counts products of numbers."""
 
     def __init__(
-        self, system: System, sampled: System, method: str, order: int, random: Random
+        self,
+        system: System,
+        sampled: System,
+        method: str,
+        order: int,
+        random: Random,
+        numbers: Numbers,
     ) -> None:
         self._system, self._order, self.work = system, order, 0
+        self._numbers, self._undriven = numbers, len(system.space) - len(system.space.drives)
         self._hamiltonian = columns_of(sampled.hamiltonian)
         terms = sampled.hamiltonian[0].coefficients.items()
         self._unperturbed = [(term.factors, plain(value)) for term, value in terms]
@@ -71,7 +82,7 @@ class Unitary:
         self.backward = inverse(self.forward)
         if system.subspace:
             # U is only known on the subspace, where T†Ω†ΩT = 1 gives its conjugate.
-            self.backward = product(back, inverse_metric, lambda n, x: self._dual(n, x, (True,)))
+            self.backward = product(back, inverse_metric, lambda n, x: self._dual(n, x, _SUBSPACE))
 
     def generator(self) -> Columns:
         """Kato's has dU/dα = iGU, and the other U = exp(iαG)."""
@@ -88,9 +99,7 @@ class Unitary:
 
     def _labeller(self, random: Random) -> Callable[[State], Hashable]:
         system = self._system
-        if subspace := system.subspace:
-            return lambda state: (subspace.holds(state),)
-        if system.resonances or system.partition.has_constant_gaps:
+        if system.subspace or system.resonances or system.partition.has_constant_gaps:
             return system.partition.label
         # Energies that stay equal with these quanta added do so with any.
         added = [0 if mode.size else random.getrandbits(60) for mode in system.space]
@@ -101,18 +110,19 @@ class Unitary:
         return energies
 
     def _near_subspace(self) -> list[set[State]]:
-        """The states within n orders of a finite subspace, up to half of the whole order."""
+        """The states within n orders of a finite subspace, up to half of the whole order. They
+        stand for any quanta of the drives."""
         subspace = self._system.subspace
-        if not subspace or not all(mode.size for mode in subspace.space):
+        if not subspace or not all(mode.size for mode in without_drives(subspace.space)):
             return []
         near = [set(subspace.states())]
         for n in range(1, self._order // 2 + 1):
             steps = (self._hamiltonian(k, x) for k in self._steps if k <= n for x in near[n - k])
             near.append(near[-1].union(*steps))
-        return near
+        return [{state[: self._undriven] for state in states} for states in near]
 
     def _can_return(self, state: State, orders: int) -> bool:
-        return orders >= len(self._near) or state in self._near[orders]
+        return orders >= len(self._near) or state[: self._undriven] in self._near[orders]
 
     def _pushed_from(self, n: int, state: State) -> Column:
         """Order n of (H − H0) Ω, on the states that the remaining orders can bring back."""
@@ -135,13 +145,16 @@ class Unitary:
         for x, value in combined([(self._pushed(n, state), 1), (folded, -1)]).items():
             if self._label(x) != own and self._can_return(x, self._order - n):
                 # Even 0/0 is a pole, since nothing then fixes the entry.
-                wave[x] = value * gap**-1 if (gap := energy - self._energy(x)) else POLE
+                entry = value * gap**-1 if (gap := energy - self._energy(x)) else POLE
+                wave[x] = self._numbers.of(entry) if type(entry) is fmpq else entry
         return wave
 
     def _returns_from(self, n: int, state: State, block: Hashable) -> frozenset[State]:
         """The states of the block to which just n orders lead."""
         if not n:
-            return frozenset([state] * (self._label(state) == block))
+            subspace = self._system.subspace if block is _SUBSPACE else None
+            is_inside = subspace.holds(state) if subspace else self._label(state) == block
+            return frozenset([state] * is_inside)
         steps = ((n - k, x) for k in self._steps if k <= n for x in self._hamiltonian(k, state))
         found = (self._returns(left, x, block) for left, x in steps if self._can_return(x, left))
         return frozenset().union(*found)

@@ -1,0 +1,98 @@
+"""Sums of roots, each times one of FLINT's numbers, matrices or polynomials."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from flint import fmpq, nmod, nmod_mpoly
+
+from kato_form.operators import Scalar
+from kato_form.scalars.scalar import IMAGINARY, Radical
+
+
+class Root:
+    """A product of roots, such as sqrt(6)*I. Equal ones are one object, which hashes quickly."""
+
+    def __init__(self, radical: Radical) -> None:
+        self.radical = radical
+        self.value = Scalar.from_parts({radical: fmpq(1)})
+        self.is_imaginary = IMAGINARY in radical
+
+
+root = cache(Root)
+ONE = root(())
+
+
+class Graded:
+    """A sum of roots, each times a number, matrix or polynomial. Zero has no parts."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: Iterable[tuple[Root, Any]] = ()) -> None:
+        sums: dict[Root, Any] = {}
+        for key, part in parts:
+            sums[key] = sums[key] + part if key in sums else part
+        self.parts = sums if all(sums.values()) else {k: v for k, v in sums.items() if v}
+
+    @staticmethod
+    def of(value: Scalar) -> Graded:
+        return Graded((root(radical), part) for radical, part in value.parts.items())
+
+    @staticmethod
+    def sum(values: Iterable[Graded]) -> Graded:
+        return Graded(item for value in values for item in value.parts.items())
+
+    def map(self, change: Callable[[Any], Any]) -> Graded:
+        return Graded((key, change(part)) for key, part in self.parts.items())
+
+    def combine(self, other: Graded, product: Callable[[Any, Any], Any]) -> Graded:
+        """Extend a bilinear product of the parts."""
+        parts = []
+        for first, left in self.parts.items():
+            for second, right in other.parts.items():
+                part = product(left, right)
+                for key, factor in _root_product(first, second):
+                    parts.append((key, part if factor is None else _times(part, factor)))
+        return Graded(parts)
+
+    def scaled(self, factor: Any) -> Graded:
+        return self.map(lambda part: _times(part, factor))
+
+    def dagger(self) -> Graded:
+        parts = self.parts.items()
+        return Graded((k, -m.transpose() if k.is_imaginary else m.transpose()) for k, m in parts)
+
+    def __mul__(self, other: Graded) -> Graded:
+        return self.combine(other, operator.mul)
+
+    def __add__(self, other: Graded) -> Graded:
+        return Graded.sum((self, other))
+
+    def __sub__(self, other: Graded) -> Graded:
+        return self + other.map(operator.neg)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Graded) and self.parts == other.parts
+
+    def __bool__(self) -> bool:
+        return bool(self.parts)
+
+
+def convolution(left: Sequence[Graded], right: Sequence[Graded], order: int) -> Graded:
+    """One order of the product of two series, from the orders that they have so far."""
+    known = range(max(0, order - len(right) + 1), min(order + 1, len(left)))
+    return Graded.sum(left[k] * right[order - k] for k in known if left[k] and right[order - k])
+
+
+def _times(part: Any, factor: Any) -> Any:
+    # Of FLINT's types, only this one takes no fraction as a factor.
+    return part * (nmod(factor, part.context().modulus()) if type(part) is nmod_mpoly else factor)
+
+
+@cache
+def _root_product(first: Root, second: Root) -> list[tuple[Root, Any]]:
+    parts = Graded.of(first.value * second.value).parts
+    return [(key, None if factor == 1 else factor) for key, factor in parts.items()]
