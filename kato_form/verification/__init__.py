@@ -70,7 +70,7 @@ def verify(
         return report
     is_modular = has_commutators and result.digits is None and not thorough
     result = _without_unknown_series(truncated(result, report.highest_open_order), system, report)
-    result, notes = sampled(result, random, is_modular=is_modular)
+    result, notes = sampled(result, random)
     assert result.system is not None
     numbers, judge = Residues(random) if is_modular else Numbers(), Judge(report)
     if result.digits is not None:
@@ -128,7 +128,9 @@ def _system_for(result: Result, system: System | None) -> System:
         raise InputError("cannot verify: a result on a subspace has no generator or integrals")
     if system.hamiltonian.order < result.order:
         raise InputError(f"the system stops at order {system.hamiltonian.order}, before the result")
-    if system.hamiltonian != system.hamiltonian.dagger():
+    # Commutators do not rely on this, and it would be most of the work for a molecule.
+    needs_conjugates = not _has_commutators(result, system) or _suits_states(result, system)
+    if needs_conjugates and system.hamiltonian != system.hamiltonian.dagger():
         raise InputError("cannot verify: the system's own Hamiltonian is not Hermitian")
     return system
 

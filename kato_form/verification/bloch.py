@@ -57,18 +57,18 @@ def _bloch(
                 for source, vectors in wave.items():
                     for target, coupling in hamiltonian[k](source, False).items():
                         if target in wanted:
-                            terms[target].append(coupling * vectors)
+                            terms[target].append((coupling, vectors))
             elif wave:
                 for target in wanted:
                     for source, coupling in hamiltonian[k](target, True).items():
                         if source in wave:
-                            terms[target].append(coupling * wave[source])
+                            terms[target].append((coupling, wave[source]))
             if k < n and effective[k]:
                 opposite = effective[k].scaled(-1)
                 for target in wanted.intersection(wave):
-                    terms[target].append(wave[target] * opposite)
-        effective.append(Graded.sum(terms.pop(home, ())))
-        sums = ((block, Graded.sum(parts)) for block, parts in terms.items())
+                    terms[target].append((wave[target], opposite))
+        effective.append(Graded.dot(terms.pop(home, ())))
+        sums = ((block, Graded.dot(pairs)) for block, pairs in terms.items())
         waves.append({block: divider(block)(total) for block, total in sums if total})
     return waves, effective
 
@@ -105,7 +105,7 @@ def _divider(home: Block, block: Block, numbers: Numbers) -> Callable[[Graded], 
         entries = list(map(mul, left.entries(), right.entries()))
         return numbers.filled(left.nrows(), left.ncols(), entries)
 
-    return lambda vectors: vectors.combine(inverses, entrywise)
+    return lambda vectors: Graded.dot([(vectors, inverses)], entrywise)
 
 
 def _transport(waves: Sequence[Wave], home: Block, numbers: Numbers) -> list[Graded]:
@@ -117,7 +117,7 @@ def _transport(waves: Sequence[Wave], home: Block, numbers: Numbers) -> list[Gra
     for i in range(1, order // 2 + 1):
         bras = {block: vectors.dagger() * norms(block) for block, vectors in waves[i].items()}
         for j in range(i, order - i + 1):
-            overlap = Graded.sum(bras[b] * waves[j][b] for b in bras.keys() & waves[j].keys())
+            overlap = Graded.dot((bras[b], waves[j][b]) for b in bras.keys() & waves[j].keys())
             mirrored = overlap.dagger() if j > i else Graded()
             metric[i + j] += overlap + mirrored
             connection[i + j] += overlap.scaled(j) + mirrored.scaled(i)

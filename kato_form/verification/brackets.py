@@ -63,7 +63,7 @@ class Brackets(ABC):
         return operator
 
     def commutator(self, left: Graded, right: Graded) -> Graded:
-        return left.combine(right, self._commutator)
+        return Graded.dot([(left, right)], self._commutator)
 
     def kept(self, operator: Graded) -> Graded:
         """P: the part inside the blocks."""
@@ -79,10 +79,11 @@ class Brackets(ABC):
             for key, number in self._terms(part):
                 for second, inverse in self._inverse_gap(key).parts.items():
                     parts[first, second][key] = self.numbers.of(inverse * number)
-        return Graded.sum(
-            Graded([(first, self._build(terms))]).combine(Graded([(second, 1)]), lambda x, _: x)
+        pairs = (
+            (Graded([(first, self._build(terms))]), Graded([(second, 1)]))
             for (first, second), terms in parts.items()
         )
+        return Graded.dot(pairs)
 
     def _inverse_gap(self, key: Factors) -> Graded:
         """Zero for a term that P keeps."""

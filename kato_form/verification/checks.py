@@ -51,7 +51,7 @@ def check_states(result: Result, system: System, report: Report, numbers: Number
     """
     assert result.system is not None
     degree = system.degree_growth[report.highest_open_order] + 2
-    shifts = resonant_shifts(system, degree)
+    shifts = resonant_shifts(system, degree, result.hamiltonian)
     # A term of this degree has at most half as many ladder operators on one of its sides.
     seeds = system.space.states_up_to(degree // 2)
     extent = f", with every state of up to {degree // 2} quanta"

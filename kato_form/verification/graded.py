@@ -48,15 +48,22 @@ class Graded:
     def map(self, change: Callable[[Any], Any]) -> Graded:
         return Graded((key, change(part)) for key, part in self.parts.items())
 
-    def combine(self, other: Graded, product: Callable[[Any, Any], Any]) -> Graded:
-        """Extend a bilinear product of the parts."""
-        parts = []
-        for first, left in self.parts.items():
-            for second, right in other.parts.items():
-                part = product(left, right)
-                for key, factor in _root_product(first, second):
-                    parts.append((key, part if factor is None else _times(part, factor)))
-        return Graded(parts)
+    @staticmethod
+    def dot(
+        pairs: Iterable[tuple[Graded, Graded]], product: Callable[[Any, Any], Any] = operator.mul
+    ) -> Graded:
+        """The sum of the pairs' products, given a bilinear product of their parts."""
+        sums: dict[tuple[Root, Root], Any] = {}
+        for one, other in pairs:
+            for first, left in one.parts.items():
+                for second, right in other.parts.items():
+                    part, roots = product(left, right), (first, second)
+                    sums[roots] = sums[roots] + part if roots in sums else part
+        return Graded(
+            (key, part if factor is None else _times(part, factor))
+            for roots, part in sums.items()
+            for key, factor in _root_product(*roots)
+        )
 
     def scaled(self, factor: Any) -> Graded:
         return self.map(lambda part: _times(part, factor))
@@ -66,7 +73,7 @@ class Graded:
         return Graded((k, -m.transpose() if k.is_imaginary else m.transpose()) for k, m in parts)
 
     def __mul__(self, other: Graded) -> Graded:
-        return self.combine(other, operator.mul)
+        return Graded.dot([(self, other)])
 
     def __add__(self, other: Graded) -> Graded:
         return Graded.sum((self, other))
@@ -84,7 +91,7 @@ class Graded:
 def convolution(left: Sequence[Graded], right: Sequence[Graded], order: int) -> Graded:
     """One order of the product of two series, from the orders that they have so far."""
     known = range(max(0, order - len(right) + 1), min(order + 1, len(left)))
-    return Graded.sum(left[k] * right[order - k] for k in known if left[k] and right[order - k])
+    return Graded.dot((left[k], right[order - k]) for k in known)
 
 
 def _times(part: Any, factor: Any) -> Any:

@@ -17,19 +17,17 @@ from kato_form.scalars.ratio import Ratio
 from kato_form.scalars.variables import Variable
 
 _HBAR = "sqrt(hbar)"
-# The digits of the values, attempt by attempt. An exact root needs its argument's factors.
-_LENGTHS = [4] * 30 + [2] * 30
-_LONG = 15
+# The digits of the values, attempt by attempt. The long ones are whole numbers. The short ones are
+# fractions near 1, which suit a rounded result, and roots, whose arguments must be factored.
+_LONG, _SHORT = 15, [4] * 30 + [2] * 30
 _MOST_ROOT_BITS = 100
 
 
-def sampled(result: Result, random: Random, *, is_modular: bool) -> tuple[Result, list[str]]:
-    """The result and its system at a random point, and what a report should say of that.
-
-    Modulo a prime, long values cost no more than short ones.
-    """
-    for length in [_LONG] * is_modular + _LENGTHS:
-        sample = _Sample(random, length, is_rounded=result.digits is not None)
+def sampled(result: Result, random: Random) -> tuple[Result, list[str]]:
+    """The result and its system at a random point, and what a report should say of that."""
+    is_rounded = result.digits is not None
+    for length in _SHORT if is_rounded else [_LONG, *_SHORT]:
+        sample = _Sample(random, length, is_rounded=is_rounded)
         try:
             return mapped(result, sample.series), sample.notes()
         except (InputError, ZeroDivisionError):
@@ -59,7 +57,7 @@ class _Sample:
     def notes(self) -> list[str]:
         setting = ", ".join(f"{name} = {value}" for name, value in sorted(self._values.items()))
         bound = f"d*1e{1 - self._length}"
-        chance = f". An error of degree d in these vanishes there with a chance of about {bound}"
+        chance = f". An error of degree d in these vanishes there with a chance of at most {bound}"
         note = f"Values were compared at the random point {setting}"
         return [note + chance * (not self._is_rounded)] * bool(setting)
 

@@ -11,8 +11,9 @@ from typing import Any
 
 from kato_form.modes.space import Factors, State, Term, TermIndex
 from kato_form.operators import AnyOperator, Series
+from kato_form.scalars import lattice
 from kato_form.systems.system import System
-from kato_form.verification.graded import Graded, Root
+from kato_form.verification.graded import ONE, Graded, Root
 from kato_form.verification.numbers import Numbers
 
 LARGEST_BLOCK = 2000
@@ -36,17 +37,24 @@ class Block:
         self.is_degenerate = len(self.levels) == 1
 
 
-def resonant_shifts(system: System, degree: int) -> set[State]:
-    """The changes of quanta between states of one block that a term of this degree can make."""
+def resonant_shifts(system: System, degree: int, effective: Series) -> set[State]:
+    """The changes of quanta between states of one block that a term of this degree can make.
+
+    Left out are those that no product of the terms of H makes, and that the result does not make
+    either. So a parity that H conserves halves the blocks.
+    """
     space, levels = system.space, defaultdict(list)
     for state in space.states_up_to(degree):
         levels[system.partition.label(state)].append((state, space.excitation(state)))
-    return {
+    shifts = {
         tuple(map(sub, first, second))
         for states in levels.values()
         for (first, m), (second, n) in combinations(states, 2)
         if m + n <= degree
     }
+    terms = {term.factors for h in (*system.hamiltonian, *effective) for term in h.coefficients}
+    made = lattice.hermite(list({tuple(map(sub, *space.powers(Term(0, x)))) for x in terms}))
+    return {shift for shift in shifts if lattice.hermite([*made, shift]) == made}
 
 
 class States:
@@ -67,6 +75,8 @@ class States:
 
     def couplings(self, operator: AnyOperator) -> Couplings:
         """A function that gives the operator's matrices out of a block, or else into it."""
+        if not operator:
+            return lambda block, incoming: {}
         terms = [
             (term, self.numbers.graded(value)) for term, value in operator.coefficients.items()
         ]
@@ -114,13 +124,13 @@ class States:
             for column, state in enumerate(block.states):
                 for target, weight, payloads in terms.on(state):
                     if target in block.index:
-                        factor = numbers.of(weight)
-                        sums[block.index[target], column] += [x.scaled(factor) for x in payloads]
+                        factor = Graded([(ONE, numbers.of(weight))])
+                        sums[block.index[target], column] += [(x, factor) for x in payloads]
             orders: list[dict[Root, Any]] = [
                 defaultdict(lambda: numbers.zeros(size, size)) for _ in series
             ]
             for place, summands in sums.items():
-                for key, row in Graded.sum(summands).parts.items():
+                for key, row in Graded.dot(summands).parts.items():
                     for parts, number in zip(orders, row.entries(), strict=True):
                         parts[key][place] = number
             return [Graded(parts.items()) for parts in orders]
