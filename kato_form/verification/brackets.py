@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain, compress, count
 from typing import Any, cast
@@ -36,7 +36,7 @@ class Brackets(ABC):
         self.work = 0
         # Once set, a commutator may lack terms that P does not keep. The last order needs no more.
         self.only_kept = False
-        self._inverse_gaps: dict[Hashable, Graded] = {}
+        self._with_roots = cache(lambda gap: Graded.of(1 / gap).parts.items())
 
     @staticmethod
     @abstractmethod
@@ -71,29 +71,26 @@ class Brackets(ABC):
             lambda part: self._build({k: v for k, v in self._terms(part) if self._keeps(k)})
         )
 
-    def solved(self, operator: Graded) -> Graded:
-        """S: the X outside the blocks for which [H0, X] is the rest of the operator."""
-        # By the root in the operator and that in the inverse of the gap.
-        parts: dict[tuple[Root, Root], dict[Factors, Any]] = defaultdict(dict)
+    def split(self, operator: Graded) -> tuple[Graded, Graded]:
+        """P and S of it. The latter is the X outside the blocks for which [H0, X] is the rest."""
+        kept: dict[Root, dict[Factors, Any]] = defaultdict(dict)
+        # By the root in the operator, and that in the inverse of the gap.
+        solved: dict[tuple[Root, Root], dict[Factors, Any]] = defaultdict(dict)
         for first, part in operator.parts.items():
             for key, number in self._terms(part):
-                for second, inverse in self._inverse_gap(key).parts.items():
-                    parts[first, second][key] = self.numbers.of(inverse * number)
+                if self._keeps(key):
+                    kept[first][key] = number
+                    continue
+                for second, inverse in self._inverse(self._gap(key)):
+                    solved[first, second][key] = self.numbers.of(inverse * number)
         pairs = (
             (Graded([(first, self._build(terms))]), Graded([(second, 1)]))
-            for (first, second), terms in parts.items()
+            for (first, second), terms in solved.items()
         )
-        return Graded.dot(pairs)
+        return Graded((x, self._build(terms)) for x, terms in kept.items()), Graded.dot(pairs)
 
-    def _inverse_gap(self, key: Factors) -> Graded:
-        """Zero for a term that P keeps."""
-        if (shift := self._shift(key)) not in self._inverse_gaps:
-            inverse = Graded()
-            if not self._keeps(key):
-                value = 1 / self._gap(key)
-                inverse = Graded.of(value) if type(value) is Scalar else Graded([(ONE, value)])
-            self._inverse_gaps[shift] = inverse.map(self.numbers.of)
-        return self._inverse_gaps[shift]
+    def _inverse(self, gap: Any) -> Iterable[tuple[Root, Any]]:
+        return self._with_roots(gap) if type(gap) is Scalar else [(ONE, 1 / gap)]
 
     @abstractmethod
     def _build(self, terms: dict[Factors, Any]) -> Any: ...
@@ -103,10 +100,6 @@ class Brackets(ABC):
 
     @abstractmethod
     def _commutator(self, left: Any, right: Any) -> Any: ...
-
-    @abstractmethod
-    def _shift(self, key: Factors) -> Hashable:
-        """Equal for terms that have one gap and are kept alike."""
 
     @abstractmethod
     def _keeps(self, key: Factors) -> bool: ...
@@ -138,9 +131,6 @@ class MatrixBrackets(Brackets):
     def _commutator(self, left: Any, right: Any) -> Any:
         self.work += _CALL + self.system.size**3 // 2
         return left * right - right * left
-
-    def _shift(self, key: Factors) -> Hashable:
-        return key
 
     def _keeps(self, key: Factors) -> bool:
         return self.system.partition.keeps(Term(0, key))
@@ -186,9 +176,6 @@ class TermBrackets(Brackets):
         sums, pairs = self._pairs.commutator(groups)
         self.work += _PAIR * pairs
         return self._build(sums)
-
-    def _shift(self, key: Factors) -> Hashable:
-        return self._pairs.shift(key)
 
     def _keeps(self, key: Factors) -> bool:
         return self._pairs.keeps(key)
@@ -248,10 +235,11 @@ class WickBrackets(TermBrackets):
         return total
 
 
-def brackets_for(system: System) -> type[Brackets]:
+def brackets_for(system: System, *, only_pairs: bool = False) -> type[Brackets]:
+    """Polynomials are of no use if no commutator is needed in full, but `only_pairs` of terms."""
     kinds: dict[type, type[Brackets]] = {
         Operator: TermBrackets,
         MatrixOperator: MatrixBrackets,
-        BosonOperator: WickBrackets,
+        BosonOperator: TermBrackets if only_pairs else WickBrackets,
     }
     return kinds[type(system.hamiltonian[0])]

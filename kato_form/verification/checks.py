@@ -74,10 +74,11 @@ def check_operators(
     """Rebuild the transformation until the work passes the budget. Returns the order reached."""
     assert result.system is not None
     sampled, report, last = result.system, judge.report, result.order
-    algebra = brackets_for(system)(system, sampled, numbers)
     generators: list[Graded] = []
     # Then the last generator is not needed, and nor is any term of the last order that P drops.
     is_alone = not (result.generator or result.observables or result.integrals)
+    kind = brackets_for(system, only_pairs=is_alone and last <= 2)
+    algebra = kind(system, sampled, numbers)
 
     def lifted(series: Series) -> list[Graded]:
         return [algebra.lift(operator) for operator in series]

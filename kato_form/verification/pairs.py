@@ -15,10 +15,8 @@ from kato_form.modes.space import Factors, Term
 from kato_form.scalars.lattice import dot
 from kato_form.systems.shift_partition import ShiftPartition
 
-# A mode on which two terms act, with the element of each.
-Shared = tuple[int, Element, Element]
-# More than the bits of any shift of one slot.
-_SLOT_BITS = 32
+# Of each mode on which two terms both act: the first mode of its kind, and the terms' elements.
+Shared = tuple[tuple[int, Element, Element], ...]
 
 
 class Terms(dict[Factors, Any]):
@@ -51,23 +49,13 @@ class Pairs:
         mixture = [random.getrandbits(40) for _ in partition.charges]
         weights = [dot(mixture, [row[j] for row in partition.charges]) for j in slots]
         self._kept_codes = {0, *(dot(weights, shift) for shift in partition.mask)}
-        shift = cache(lambda factor: self._space.shift(Term(0, (factor,))))
-        places = [1 << _SLOT_BITS * j for j in slots]
-        self._code = cache(lambda factor: dot(weights, shift(factor)))
-        self._packed = cache(lambda factor: dot(places, shift(factor)))
-        self._kept: dict[int, bool] = {}
+        self._code = cache(lambda factor: dot(weights, self._space.shift(Term(0, (factor,)))))
+        self._keeps = cache(lambda key: partition.keeps(Term(0, key)))
+        self._kinds = list(map(self._space.index, self._space))
         self._merged, self._exchanged = cache(self._merged_if_commuting), cache(self._exchange)
 
-    def shift(self, key: Factors) -> int:
-        """Packed into one number."""
-        return sum(map(self._packed, key))
-
     def keeps(self, key: Factors) -> bool:
-        if sum(map(self._code, key)) not in self._kept_codes:
-            return False
-        if (shift := self.shift(key)) not in self._kept:
-            self._kept[shift] = self._partition.keeps(Term(0, key))
-        return self._kept[shift]
+        return sum(map(self._code, key)) in self._kept_codes and self._keeps(key)
 
     def kept_groups(
         self, left: Iterable[tuple[Factors, Any]], right: Iterable[tuple[Factors, Any]]
@@ -113,37 +101,38 @@ class Pairs:
                 yield group, many[total - code]
 
     def _commutator(self, one: Factors, other: Factors) -> list[tuple[Factors, Any]]:
-        alone, shared = dict(one), []
+        alone, places, shared = dict(one), [], []
         for k, element in other:
             if k not in alone:
                 alone[k] = element
             elif (merged := self._merged(k, own := alone.pop(k), element)) is None:
-                shared.append((k, own, element))
+                places.append(k)
+                shared.append((self._kinds[k], own, element))
             elif merged:
                 alone[k] = merged
         signs = 1, 1
         if self._space.fermions:
             odd = list(product(*map(self._space.odd_modes, (one, other))))
             signs = (-1) ** sum(j > k for j, k in odd), (-1) ** sum(j < k for j, k in odd)
-        rest = tuple(alone.items())
-        return [(tuple(sorted(rest + x)), w) for x, w in self._exchanged(tuple(shared), signs)]
+        rest = list(alone.items())
+        return [
+            (tuple(sorted(rest + [x for x in zip(places, elements, strict=True) if x[1]])), weight)
+            for elements, weight in self._exchanged(tuple(shared), signs)
+        ]
 
     def _merged_if_commuting(self, k: int, left: Element, right: Element) -> Element | None:
         forward, backward = (self._space[k].product(*x, 1) for x in ((left, right), (right, left)))
         is_plain = forward == backward and len(forward) == 1 and forward[0][1] == 1
         return forward[0][0] if is_plain else None
 
-    def _exchange(
-        self, shared: tuple[Shared, ...], signs: tuple[int, int]
-    ) -> list[tuple[Factors, Any]]:
+    def _exchange(self, shared: Shared, signs: tuple[int, int]) -> list[tuple[Any, Any]]:
         """The two products on the shared modes, each with its sign, and the second subtracted."""
-        sums: dict[Factors, Any] = defaultdict(int)
+        sums: dict[tuple[Element, ...], Any] = defaultdict(int)
         for way, sign in zip((1, -1), signs, strict=True):
             products = (self._space[k].product(*pair[::way], self._depth) for k, *pair in shared)
             # Where the depth is limited, the n-th element of a product has n contractions.
             for chosen in product(*map(enumerate, products)):
                 if sum(n for n, _ in chosen) <= self._depth:
-                    elements = zip(shared, chosen, strict=True)
-                    key = tuple((k, x) for (k, _, _), (_, (x, _)) in elements if x)
+                    key = tuple(element for _, (element, _) in chosen)
                     sums[key] += prod((w for _, (_, w) in chosen), start=way * sign)
         return [(key, weight) for key, weight in sums.items() if weight]

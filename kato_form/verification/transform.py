@@ -32,12 +32,11 @@ class Transform(ABC):
         self._generators.append(Graded())
         cell, weight = self._newest(n)
         rest = self.order(n)
-        self._generators[-1] = free + algebra.solved(
-            Graded() if algebra.only_kept else rest
-        ).scaled(weight)
-        # By the meaning of S, the commutator with H0 takes away all that P does not keep.
+        kept, solved = (algebra.kept(rest), Graded()) if algebra.only_kept else algebra.split(rest)
+        self._generators[-1] = solved.scaled(weight) + free
+        # By the meaning of S, its commutator with H0 takes away all that P does not keep.
         inside = algebra.commutator(free, self._series[0]).scaled(fmpq(1, weight))
-        self._cells[cell] += algebra.kept(rest) - rest + inside
+        self._cells[cell] += kept - rest + inside
 
     def _cell(self, *cell: int) -> Graded:
         if cell not in self._cells:
@@ -72,9 +71,23 @@ class Kato(Transform):
         k, n = cell
         if n == 0:
             return self._series[k]
+        # The terms of dX/dα.
+        steps = [j for j in range(1, n + 1) if k == 0 and self._series[j]]
+        if steps and n == len(self._series) - 1:
+            return self._last(n, steps)
         slope = [self._bracket(j, k, n - 1 - j) for j in range(n)]
-        if k == 0:
-            slope += [self._cell(j, n - j).scaled(j) for j in range(1, n + 1) if self._series[j]]
+        slope += [self._cell(j, n - j).scaled(j) for j in steps]
+        return Graded.sum(slope).scaled(fmpq(1, n))
+
+    def _last(self, n: int, steps: list[int]) -> Graded:
+        """The same with one commutator for each generator, as no later order needs the cells."""
+        slope = [self._series[n].scaled(n)]
+        for j, generator in enumerate(self._generators[:n]):
+            inner = [
+                self._cell(k, n - k - 1 - j).scaled(fmpq(k, n - k)) for k in steps if k < n - j
+            ]
+            inner.append(self._cell(0, n - 1 - j))
+            slope.append(self._algebra.commutator(generator, Graded.sum(inner)))
         return Graded.sum(slope).scaled(fmpq(1, n))
 
     def _newest(self, n: int) -> tuple[Cell, int]:

@@ -15,7 +15,8 @@ from kato_form.operators import BosonOperator, I, Monomial, Series
 from kato_form.results.editing import truncated
 from kato_form.results.storage import load
 from kato_form.verification import states, verify
-from kato_form.verification.numbers import Graded, diagonal
+from kato_form.verification.graded import Graded
+from kato_form.verification.numbers import Residues
 from kato_form.verification.similarity import first_dissimilar_order, first_trace_mismatch
 
 TWO = "(p1^2 + {}*q1^2 + p2^2 + q2^2)/2 + alpha*({})"
@@ -36,7 +37,7 @@ CASES = {
 @cache
 def computed(case, method="kato"):
     source, options = CASES[case]
-    return block_diagonalize(source, 4, method=method, **options)
+    return block_diagonalize(source, 4, method=method, workers=1, **options)
 
 
 @cache
@@ -76,8 +77,11 @@ def test_reference_results_pass(name):
 @pytest.mark.parametrize("method", ["kato", "van-vleck", "magnus"])
 @pytest.mark.parametrize("case", CASES)
 def test_every_kind_of_run_passes_by_both_routes(case, method):
-    report = verify(computed(case, method), thorough=True)
-    assert report and not report.not_checked, report
+    for thorough in (False, True):
+        report = verify(computed(case, method), thorough=thorough)
+        assert report and not report.not_checked, report
+        assert ("exact." if thorough else "below 1e-") in str(report)
+        assert ("modulo" in str(report)) != thorough
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -148,12 +152,15 @@ def test_the_spectrum_alone_allows_a_change_of_basis(states_only, case):
     "size", ["1", "sqrt(1000003*999983*1000033)", "2**(1/4)*sqrt(1 + sqrt(3))"]
 )
 def test_an_even_splitting_escapes_the_traces_only(size):
+    value = parse_coefficient(size)
+    numbers = Residues(Random(0), value.parts)
+    diagonal = numbers.diagonal
     right = [Graded(), diagonal([1, 1, 2]), Graded()]
-    given = [*right[:2], diagonal([1, -1, 0]) * Graded.of(parse_coefficient(size))]
-    assert first_trace_mismatch(right, given, 3) is None
-    assert first_trace_mismatch(right, [*right[:2], diagonal([1, 0, -1])], 3) == 2
-    assert first_dissimilar_order(right, given, 3, Random(0)) == 2
-    assert first_dissimilar_order(given, given, 3, Random(0)) is None
+    given = [*right[:2], diagonal([1, -1, 0]) * numbers.graded(value)]
+    assert first_trace_mismatch(right, given, 3, numbers) is None
+    assert first_trace_mismatch(right, [*right[:2], diagonal([1, 0, -1])], 3, numbers) == 2
+    assert first_dissimilar_order(right, given, 3, numbers) == 2
+    assert first_dissimilar_order(given, given, 3, numbers) is None
 
 
 @pytest.mark.parametrize("method", ["kato", "van-vleck", "magnus"])
