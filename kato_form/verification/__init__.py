@@ -156,7 +156,7 @@ def _check_values(
     try:
         if by_states := by_states and _suits_states(result, system):
             numbers = numbers if is_kato else Residues(random, _radicals(result))
-            check_states(result, system, report, numbers)
+            check_states(result, system, report, numbers, random)
     except (BlockTooLarge, NoPrime):
         by_states = False
     parts = ["the generator"] * bool(result.generator)

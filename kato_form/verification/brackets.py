@@ -194,7 +194,8 @@ class WickBrackets(TermBrackets):
 
     @staticmethod
     def suits_states(system: System, degree: int) -> bool:
-        return 2 * system.size < degree
+        # The terms multiply with the degree faster than the states, but start from fewer.
+        return 2 * (system.size**2 - 1) <= degree
 
     def _build(self, terms: dict[Factors, Any]) -> Any:
         def powers(key: Factors) -> tuple[int, ...]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from random import Random
 
-from kato_form.modes.space import Term
+from kato_form.modes.space import State, Term
 from kato_form.operators import AnyOperator, I, Scalar, Series
 from kato_form.results.result import Result
 from kato_form.systems.partition import spelled
@@ -17,7 +17,7 @@ from kato_form.verification.judges import Judge
 from kato_form.verification.numbers import Numbers, Residues
 from kato_form.verification.report import Report
 from kato_form.verification.similarity import first_dissimilar_order, first_trace_mismatch
-from kato_form.verification.states import States, resonant_shifts
+from kato_form.verification.states import FAR_QUANTA, States, resonant_shifts
 from kato_form.verification.transform import TRANSFORMS, Transform
 
 # The linear system for a change of basis has size² unknowns at each order.
@@ -43,7 +43,9 @@ def check_shape(result: Result, system: System, report: Report) -> None:
     report.checked.append(f"Order 0 is H0, and every order is Hermitian and {shape}")
 
 
-def check_states(result: Result, system: System, report: Report, numbers: Numbers) -> None:
+def check_states(
+    result: Result, system: System, report: Report, numbers: Numbers, random: Random
+) -> None:
     """Compare blocks of the Hamiltonian with Bloch's. Raises BlockTooLarge.
 
     `result` has numbers for its parameters, and so has its own system. Unless its basis is Kato's,
@@ -52,11 +54,10 @@ def check_states(result: Result, system: System, report: Report, numbers: Number
     assert result.system is not None
     degree = system.degree_growth[report.highest_open_order] + 2
     shifts = resonant_shifts(system, degree, result.hamiltonian)
-    # A term of this degree has at most half as many ladder operators on one of its sides.
-    seeds = system.space.states_up_to(degree // 2)
-    extent = f", with every state of up to {degree // 2} quanta"
-    extent *= any(map(system.space.excitation, seeds))
     while True:
+        seeds, extent = _seeds(
+            system, degree, random, may_sample=not shifts and isinstance(numbers, Residues)
+        )
         try:
             space = States(system, result.system, shifts, numbers)
             _compare_blocks(result, result.system, space, seeds, extent, report)
@@ -125,11 +126,30 @@ def has_kato_basis(result: Result, system: System) -> bool:
     return result.method == "kato" and not any(system.uniqueness or ())
 
 
+def _seeds(
+    system: System, degree: int, random: Random, *, may_sample: bool
+) -> tuple[list[State], str]:
+    """States whose blocks determine every term of this degree, and a report's words for them."""
+    space, quanta = system.space, degree // 2
+    if may_sample and not any(mode.size for mode in space):
+        # With no resonance, the result is a polynomial in the quanta.
+        state = tuple(random.choice(FAR_QUANTA) for _ in space)
+        return [state], (
+            f"the random state |{spelled(state)}⟩. Every term acts on it, and wrong ones cancel "
+            f"there with a chance below {quanta / FAR_QUANTA.start:g}"
+        )
+    # A term has at most so many ladder operators on one of its sides.
+    seeds = space.states_up_to(quanta)
+    limit = f" of up to {quanta} quanta" * any(map(space.excitation, seeds))
+    extent = f"the blocks of all {len(seeds)} states{limit}"
+    return seeds, f"{extent}, which involve every term that the Hamiltonian can have"
+
+
 def _compare_blocks(
     result: Result,
     sampled: System,
     space: States,
-    seeds: Sequence[Any],
+    seeds: Sequence[State],
     extent: str,
     report: Report,
 ) -> None:
@@ -160,8 +180,8 @@ def _compare_blocks(
             wrong.append(first_dissimilar_order(right, given, size, numbers))
         for order in (order for order in wrong if order is not None):
             report.fail(order, f"the Hamiltonian's spectrum differs from {where}")
-    sizes = [len(block.states) for block in blocks]
-    report.checked += _coverage(sizes, extent, rotated, unresolved)
+    report.checked.append(f"Bloch's recursion on {extent}")
+    report.checked += _coverage(len(blocks), rotated, unresolved)
     if unresolved:
         report.not_checked.append(
             f"In {unresolved} blocks only power traces were compared, and they can miss an error "
@@ -169,13 +189,9 @@ def _compare_blocks(
         )
 
 
-def _coverage(sizes: list[int], extent: str, rotated: int, unresolved: int) -> Iterator[str]:
-    yield (
-        f"Bloch's recursion on {len(sizes)} blocks ({sum(sizes)} states{extent}), "
-        "which involve every term that the Hamiltonian can have"
-    )
-    if rotated < len(sizes):
-        yield f"In {len(sizes) - rotated} blocks, every matrix element agrees"
+def _coverage(blocks: int, rotated: int, unresolved: int) -> Iterator[str]:
+    if rotated < blocks > 1:
+        yield f"In {blocks - rotated} blocks, every matrix element agrees"
     if rotated:
         yield f"In {rotated} blocks, whose basis is not Kato's, all power traces agree"
     if rotated > unresolved:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 from operator import add, sub
 from typing import Any
 
 from kato_form.modes.space import Factors, State, Term, TermIndex
-from kato_form.operators import AnyOperator, Series
+from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.scalars import lattice
 from kato_form.systems.system import System
 from kato_form.verification.graded import ONE, Graded, Root
 from kato_form.verification.numbers import Numbers
 
 LARGEST_BLOCK = 2000
+# The quanta of a random state. A polynomial of degree d vanishes there with a chance below d/10¹⁴.
+FAR_QUANTA = range(10**14, 10**15)
 Couplings = Callable[["Block", bool], dict["Block", Graded]]
 
 
@@ -32,9 +34,13 @@ class Block:
         self.index = {state: k for k, state in enumerate(states)}
         self.label = owner.label(states[0])
         self.energies = list(map(owner.energy, states))
-        self.norms = list(map(owner.space.squared_norm, states))
+        self._space = owner.space
         self.levels = dict(zip(self.energies, states, strict=True))
         self.is_degenerate = len(self.levels) == 1
+
+    @property
+    def norms(self) -> list[int]:
+        return list(map(self._space.squared_norm, self.states))
 
 
 def resonant_shifts(system: System, degree: int, effective: Series) -> set[State]:
@@ -63,9 +69,13 @@ class States:
     ) -> None:
         """A block is all that the resonant `shifts` connect. `sampled` has the energies."""
         self.system, self.space, self.numbers = system, system.space, numbers
-        self.label, self.energy = cache(system.partition.label), sampled.partition.energy
+        self.label = cache(system.partition.label)
+        self._unperturbed = self._acting(sampled.hamiltonian[0].coefficients.items())
         self._shifts = {*shifts, *(tuple(-n for n in shift) for shift in shifts)}
         self._blocks: dict[State, Block] = {}
+
+    def energy(self, state: State) -> Scalar:
+        return Scalar.sum(x * weight for _, weight, xs in self._unperturbed(state) for x in xs)
 
     def block(self, state: State) -> Block:
         if state not in self._blocks:
@@ -80,15 +90,15 @@ class States:
         terms = [
             (term, self.numbers.graded(value)) for term, value in operator.coefficients.items()
         ]
-        outward = TermIndex(self.space, terms)
+        outward = self._acting(terms)
         # The states from which a term leads here are those to which its mirror image leads.
         mirrored = ((Term(0, tuple((k, e[::-1]) for k, e in t.factors)), (t, x)) for t, x in terms)
-        inward = TermIndex(self.space, mirrored)
+        inward = self._acting(mirrored)
 
         def partners(state: State, incoming: bool) -> Iterator[tuple[State, Graded, int]]:
             if not incoming:
-                yield from ((target, x, w) for target, w, xs in outward.on(state) for x in xs)
-            for source, _, pairs in inward.on(state) if incoming else ():
+                yield from ((target, x, w) for target, w, xs in outward(state) for x in xs)
+            for source, _, pairs in inward(state) if incoming else ():
                 yield from ((source, x, self.space.apply(t.factors, source)[1]) for t, x in pairs)
 
         @cache
@@ -116,13 +126,13 @@ class States:
             for term, value in operator.coefficients.items():
                 found[term.factors].append((0, n, numbers.graded(value), 1))
         rows = ((Term(0, key), numbers.matrix(1, length, x)) for key, x in found.items())
-        terms = TermIndex(self.space, rows)
+        acting = self._acting(rows)
 
         def matrices(block: Block) -> list[Graded]:
             size = len(block.states)
             sums = defaultdict(list)
             for column, state in enumerate(block.states):
-                for target, weight, payloads in terms.on(state):
+                for target, weight, payloads in acting(state):
                     if target in block.index:
                         factor = Graded([(ONE, numbers.of(weight))])
                         sums[block.index[target], column] += [(x, factor) for x in payloads]
@@ -136,6 +146,18 @@ class States:
             return [Graded(parts.items()) for parts in orders]
 
         return matrices
+
+    def _acting(self, terms: Iterable[tuple[Term, Any]]) -> Callable[[State], Iterable[Any]]:
+        """As `TermIndex.on`, which would count through all the quanta of a far state."""
+        terms = list(terms)
+        index = TermIndex(self.space, terms)
+
+        def on(state: State) -> Iterable[Any]:
+            if state[0] < FAR_QUANTA.start // 2:
+                return index.on(state)
+            return ((*self.space.apply(term.factors, state), [x]) for term, x in terms)
+
+        return on
 
     def _companions(self, state: State) -> set[State]:
         found, waiting, label = {state}, [state], self.label(state)
