@@ -29,7 +29,7 @@ _DALTON = 1822.888486209
 _HEADING = re.compile(r"^(\S.{39}) +R +N= *([0-9]+)\n((?: .*(?:\n|\Z))*)", re.MULTILINE)
 _ANHARMONIC, _DIPOLE = "Cartesian 3rd/4th derivatives", "Dipole Derivatives num derivs"
 _STEPS = "Anharmonic displacements"
-# Copies of a cubic constant that differ by this share of the largest one are not just noise.
+# Copies of a constant that differ by this share of the largest one are not just noise.
 _DISAGREEMENT = 0.02
 _DIPOLE_NOISE, _DECIMALS = 1e-7, 8
 
@@ -98,11 +98,13 @@ def read_fchk(text: str, path: Path, coriolis: bool) -> ForceField:
         is_linear=len(modes) == size - 5,
     )
     field.notes.append("Modes are numbered by symmetry, and then by falling frequency.")
-    if (worst := abs(cubic - cubic.swapaxes(0, 1)).max()) > _DISAGREEMENT * abs(cubic).max():
-        field.warn(
-            f"In {path}, copies of a cubic constant from steps along different modes disagree by "
-            f"up to {worst:.4g} cm-1. The mean is used: check the run's step size and convergence."
-        )
+    for name, copies in (("cubic", cubic), ("quartic", np.einsum("kii->ki", quartic))):
+        if (worst := abs(copies - copies.swapaxes(0, 1)).max()) > _DISAGREEMENT * abs(copies).max():
+            field.warn(
+                f"In {path}, copies of a {name} constant from steps along different modes "
+                f"disagree by up to {worst:.4g} cm-1. The mean is used: check the run's step size "
+                "and convergence."
+            )
     if coriolis:
         field.axes = _axes(modes, positions, masses, field.is_linear)
     if _DIPOLE in file.sections:
