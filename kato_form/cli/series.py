@@ -95,4 +95,9 @@ def command(
         periods = [] if element else frame.periods(planck(result, hbar, symbolic=True))
         what = "The element is" if element else "E is a quasi-energy"
         click.echo(f"Note: {what} {described(frame.name, periods)}.", err=True)
-    click.echo(written(name, series, form, shows_alpha=result.hamiltonian.shows_alpha), nl=False)
+    click.echo(
+        written(
+            name, series, form, shows_alpha=result.hamiltonian.shows_alpha, digits=result.digits
+        ),
+        nl=False,
+    )

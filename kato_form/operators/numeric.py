@@ -123,7 +123,9 @@ def numeric_matrix(operator: AnyOperator, *, sparse: bool = False) -> Any:
     _check_size(operator.size, sparse)
     parts = [
         ([i], [j], [value])
-        for (i, j), value in zip(operator.terms, _numbers(operator), strict=True)
+        for (_, ((_, (i, j)),)), value in zip(
+            operator.coefficients, _numbers(operator), strict=True
+        )
     ]
     return _assembled(operator.size, parts, sparse)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
+from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
@@ -107,6 +108,13 @@ class Operator(Generic[Key]):
     def terms(self) -> Mapping[Key, Scalar]:
         """The non-zero coefficients."""
         return MappingProxyType(self._keyed)
+
+    def listed(self) -> Iterator[tuple[dict[str, object], Scalar]]:
+        """Each term as the fields of a result file, in that file's order."""
+        rows = ((x.half_hbar, *self.space.powers(x), v) for x, v in self.coefficients.items())
+        for half_hbar, create, annihilate, value in sorted(rows, key=itemgetter(0, 1, 2)):
+            hbar = half_hbar / 2 if half_hbar % 2 else half_hbar // 2
+            yield {"hbar": hbar, "create": list(create), "annihilate": list(annihilate)}, value
 
     def like(self, terms: Iterable[tuple[Term, Scalar]] = ()) -> Self:
         """An operator on the same space."""
@@ -280,6 +288,20 @@ class MatrixOperator(Operator[Entry]):
 
     def _key(self, term: Term) -> Entry:
         return Entry._make(term.factors[0][1])
+
+    @cached_property
+    def _keyed(self) -> dict[Entry, Scalar]:
+        """At ħ = 1. Only the 1 × 1 matrix of a single state of an oscillator holds ħ."""
+        terms = self.coefficients
+        if self.size == 1:
+            terms = collected((x._replace(half_hbar=0), value) for x, value in terms.items())
+        return {self._key(term): value for term, value in terms.items()}
+
+    def listed(self) -> Iterator[tuple[dict[str, object], Scalar]]:
+        rows = ((x.factors[0][1], x.half_hbar, value) for x, value in self.coefficients.items())
+        for (row, column), half_hbar, value in sorted(rows, key=itemgetter(0, 1)):
+            fields: dict[str, object] = {"row": row, "column": column}
+            yield (fields | {"hbar": half_hbar / 2} if half_hbar else fields), value
 
     @property
     def size(self) -> int:

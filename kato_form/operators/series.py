@@ -13,15 +13,21 @@ class Series:
     """`series[n]` is the operator at α**n. Arithmetic keeps the orders that both sides know.
 
     If the user's own parameters count the orders, as with `--small`, α only keeps the books. The
-    series is then printed without it.
+    series is then printed without it. One from floating point has `digits`, and prints as decimals.
     """
 
-    def __init__(self, operators: Iterable[AnyOperator], *, shows_alpha: bool = True) -> None:
+    def __init__(
+        self,
+        operators: Iterable[AnyOperator],
+        *,
+        shows_alpha: bool = True,
+        digits: int | None = None,
+    ) -> None:
         self._operators = tuple(operators)
-        self.shows_alpha = shows_alpha
+        self.shows_alpha, self.digits = shows_alpha, digits
 
     def like(self, operators: Iterable[AnyOperator]) -> Series:
-        return Series(operators, shows_alpha=self.shows_alpha)
+        return Series(operators, shows_alpha=self.shows_alpha, digits=self.digits)
 
     @property
     def order(self) -> int:

@@ -23,7 +23,6 @@ from kato_form.printing.static import static_terms, written
 from kato_form.printing.sympy_objects import amplitude_names, module_of
 from kato_form.printing.waves import time_of
 from kato_form.scalars.spelling import HALF, Call, Power, Product, SharedSum, signed_sum
-from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
 
 _FUNCTIONS = ("cos", "sin", "exp", "log")
@@ -175,12 +174,12 @@ class _Language(ABC):
         operators = ("*" if self.commutes else self.product).join(powers)
         if value.number_operators and operators:
             scale = "".join(f"{x}*" for x in scales)
-            return f"{scale}({self.scalar(tree(value))}){self.product}{operators}"
+            return f"{scale}({self.scalar(self.notation.tree(value))}){self.product}{operators}"
         factors = [self.factor(value), *scales, operators]
         return re.sub(r"^(-?)(1|Integer\(1\))\*(?!\*)", r"\1", "*".join(filter(None, factors)))
 
     def factor(self, value: Scalar) -> str:
-        terms = tree(value)
+        terms = self.notation.tree(value)
         return f"({self.scalar(terms)})" if len(terms) > 1 else self.scalar(terms)
 
 
@@ -192,7 +191,7 @@ class _SymPy(_Language):
         *_FUNCTIONS,
         *keyword.kwlist,
         *("BosonOp", "Dagger", "H", "G", "hamiltonian", "generator", "observables", "integrals"),
-        *("series", "orders", "sum"),
+        *("series", "orders", "sum", "Float"),
     )
     caret = "**"
 
@@ -210,6 +209,8 @@ class _SymPy(_Language):
         return re.sub(r"^(0x[\da-f]+|\d+)", r"Integer(\1)", text)
 
     def integer(self, digits: str) -> str:
+        if not digits.isdigit():
+            return f"Float({digits!a}, {self.notation.digits})"
         # Python refuses decimal literals of over 4,300 digits, but takes any hexadecimal one.
         return digits if len(digits) < 4000 else hex(int(fmpz(digits)))
 
@@ -256,6 +257,11 @@ class _Mathematica(_Language):
         name = super().legal(name)
         return prefix + name if name[0].isupper() else name
 
+    def integer(self, digits: str) -> str:
+        mantissa, _, tens = digits.partition("e")
+        precision = f"`{self.notation.digits}" * (not digits.isdigit())
+        return mantissa + precision + f"*^{int(tens or 0)}" * bool(tens)
+
     def call(self, function: str, argument: str) -> str:
         return f"{function.capitalize()}[{argument}]"
 
@@ -274,6 +280,10 @@ class _Mathematica(_Language):
 class _Form(_Language):
     constants = ("i_", "pi_")
     reserved = (*_FUNCTIONS, "sqrt", "pow", "den", "ketbra", "sqrthbar", "H", "G")
+
+    def orders(self, series: Series) -> Iterator[tuple[int, AnyOperator]]:
+        """Fractions even for decimals, which only FORM 5 reads."""
+        return super().orders(Series(series))
 
     @cached_property
     def inverse(self) -> str:
@@ -317,7 +327,9 @@ def sympy_source(contents: Contents) -> str:
     lines = [f"# {comment}" for comment in language.comments()]
     # Python looks for an encoding in the first two lines, so they hold no text from the result.
     lines.insert(1, "#")
-    lines.append(f"from sympy import {', '.join(sorted((*language.imports, *language.functions)))}")
+    floats = ["Float"] * bool(contents.sections[0].series.digits)
+    imports = sorted((*language.imports, *language.functions, *floats))
+    lines.append(f"from sympy import {', '.join(imports)}")
     if language.letters and not language.commutes:
         lines.append("from sympy.physics.quantum import Dagger")
         classes = sorted({letter.sympy[0] for letter in language.letters})
@@ -349,15 +361,20 @@ def sympy_source(contents: Contents) -> str:
     return "\n".join(lines) + "\n"
 
 
-def constant_series(coefficients: Iterable[Scalar], shows_alpha: bool) -> Series:
+def constant_series(
+    coefficients: Iterable[Scalar], shows_alpha: bool, digits: int | None = None
+) -> Series:
     one = BosonOperator(1).identity()
-    return Series((one * value for value in coefficients), shows_alpha=shows_alpha)
+    return Series((one * value for value in coefficients), shows_alpha=shows_alpha, digits=digits)
 
 
-def sympy_expression(coefficients: Sequence[Scalar], shows_alpha: bool) -> str:
+def sympy_expression(
+    coefficients: Sequence[Scalar], shows_alpha: bool, digits: int | None = None
+) -> str:
     """A series of numbers as one expression, which means the same to Python and to `sympify`."""
     series = constant_series(coefficients, shows_alpha)
     language = _SymPy(series_contents("", series))
+    language.notation = Notation(digits=digits)
     for name in series.parameters:
         assumption = ", complex=True" * (name in series.complex_parameters)
         language.names[name] = f"Symbol({name!a}{assumption})"

@@ -27,7 +27,6 @@ from kato_form.printing.layout import (
 from kato_form.printing.static import static_space
 from kato_form.printing.waves import Derivative, TimeFactor, time_of
 from kato_form.scalars.spelling import Call, Power, Product, SharedSum
-from kato_form.scalars.syntax import tree
 from kato_form.scalars.variables import Variable
 
 # Widths are upper estimates, in points of a 10 pt document.
@@ -110,7 +109,7 @@ class LatexStyle:
             yield _glued([_MINUS if negative else _PLUS, *scale, _OPEN], inner, [_CLOSE])
 
     def _term(self, value: Coefficient, word: list[Factor], scale: list[Piece]) -> list[Piece]:
-        terms = [value] if isinstance(value, Product) else tree(value)
+        terms = self.notation.tree(value)
         factors = [*scale, *(piece for factor in word for piece in self._factor(factor))]
         if len(terms) > 1:
             pieces = _glued([_PLUS, _OPEN], self._sum(terms), [_CLOSE])
@@ -214,7 +213,8 @@ class LatexStyle:
             opening = Piece(f"\\{base.function}(", 24)
             pieces = _glued([opening], self._sum(base.argument), [Piece(")", 4)])
         elif not isinstance(base, list):
-            pieces = _digits(str(base))
+            mantissa, _, tens = str(base).partition("e")
+            pieces = _digits(mantissa) + [Piece(rf"\cdot 10^{{{int(tens or 0)}}}", 35)] * bool(tens)
         else:
             pieces = self._sum(base)
             if exponent == Fraction(1, 2) and _width(pieces) < _WIDEST_PIECE / 2:

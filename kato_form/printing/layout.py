@@ -17,8 +17,9 @@ from kato_form.printing.fractions import as_fractions, counted_modes
 from kato_form.printing.rewriting import in_other_form, prefers_other_form, with_short_diagonals
 from kato_form.printing.static import static_space, static_terms
 from kato_form.printing.waves import Derivative, TimeFactor, Varying, by_waves
+from kato_form.scalars.decimals import in_decimals
 from kato_form.scalars.spelling import Product
-from kato_form.scalars.syntax import leads_with_minus
+from kato_form.scalars.syntax import leads_with_minus, tree
 
 # A Product is one quotient, with number operators in it.
 Coefficient = Scalar | Product
@@ -85,10 +86,16 @@ class Notation(NamedTuple):
 
     basis: Basis = "ladder"
     other_form: bool = False
+    digits: int | None = None
 
     @staticmethod
     def of(operators: Iterable[AnyOperator], basis: Basis = "ladder") -> Notation:
-        return Notation(basis, prefers_other_form(operators))
+        digits = operators.digits if isinstance(operators, Series) else None
+        return Notation(basis, prefers_other_form(operators), digits)
+
+    def tree(self, value: Coefficient) -> list[Product]:
+        terms = [value] if isinstance(value, Product) else tree(value)
+        return in_decimals(terms, self.digits) if self.digits else terms
 
     def terms(self, operator: AnyOperator) -> Iterator[Varying]:
         """Only `letters` of the `static_space` may read their elements."""

@@ -125,6 +125,8 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
     yield from _modes(result.hamiltonian)
     yield from frames.result_rows(result)
     yield "Method", f"{result.method}, through order {result.order}"
+    if result.digits:
+        yield "Precision", f"inexact: floating point, rounded to {result.digits} digits"
     if result.method == "schrieffer-wolff" and result.generator is not None:
         yield "Generator", f"the exponent, U = exp(i {'alpha ' * result.hamiltonian.shows_alpha}G)"
     if result.algorithm:

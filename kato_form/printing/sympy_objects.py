@@ -38,7 +38,8 @@ def series_to_sympy(series: Series, *, classical: bool = False) -> Any:
     alpha = sympy.Symbol("alpha") if shows_alpha(series) else 1
     notation, avoided = Notation.of(series), series.parameters if classical else None
     orders = [alpha**n * _converted(h, notation, avoided) for n, h in enumerate(series)]
-    return sum(orders[1:], orders[0]) if orders else sympy.Integer(0)
+    total = sum(orders[1:], orders[0]) if orders else sympy.Integer(0)
+    return sympy.nfloat(total, series.digits) if series.digits else total
 
 
 def module_of(sympy_class: str) -> str:

@@ -73,7 +73,12 @@ class TextStyle:
         yield [f"+ O({raised('α', orders) or 1})" if self.shows_alpha else in_words]
 
     def rounds(self, value: Coefficient) -> bool:
-        if not self.decimals or isinstance(value, Product) or value.parameters:
+        if (
+            not self.decimals
+            or self.notation.digits
+            or isinstance(value, Product)
+            or value.parameters
+        ):
             return False
         return len(str(value)) > LONGEST_EXACT
 
@@ -97,18 +102,20 @@ class TextStyle:
         inner[-1] += ")"
         return inner
 
+    def _number(self, value: Scalar) -> str:
+        return decimal(value) if self.rounds(value) else sum_text(self.notation.tree(value))
+
     def _term(self, value: Coefficient, word: list[Factor], scale: list[str] | None = None) -> str:
         sign = "-" if is_negative(value) else "+"
         if isinstance(value, Product):
-            quotient = sum_text([value._replace(negative=False)])
+            quotient = sum_text(self.notation.tree(value._replace(negative=False)))
             shown = "" if quotient == "1" and word else quotient
             return _joined(sign, *(scale or ()), shown, *map(self.factor, word))
         size = -value if sign == "-" else value
         factors = _joined(*(scale or ()), *map(self.factor, word))
-        number = decimal(size) if self.rounds(value) else str(size)
+        number = self._number(size)
         if _is_sum(number):
-            whole = decimal(value) if self.rounds(value) else str(value)
-            return _joined("+", f"({whole})", factors)
+            return _joined("+", f"({self._number(value)})", factors)
         has_entry = any(isinstance(x, Letter) and x.entry for x in word)
         if scale and factors and size.is_rational and not has_entry:
             number, bar, below = number.partition("/")

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple
 
 from flint import fmpz
 
@@ -14,6 +13,7 @@ from kato_form.modes.space import Space, Term
 from kato_form.operators import AnyOperator, I, Scalar
 from kato_form.operators.operator import Coefficients, collected
 from kato_form.printing.static import static_parts
+from kato_form.scalars.decimals import in_decimals
 from kato_form.scalars.evaluation import call
 from kato_form.scalars.phases import without_squared_sines
 from kato_form.scalars.quotients import quotients
@@ -99,21 +99,7 @@ def by_waves(
 def spelled_number(value: Scalar, decimals: bool) -> list[Product]:
     """Its tree. With `decimals`, a number has them where they are exact, as in 1.4 pi."""
     terms = tree(value)
-    return list(map(_in_decimals, terms)) if decimals and not value.parameters else terms
-
-
-def _in_decimals(term: Product) -> Product:
-    top, *rest = term.above
-    if not (isinstance(top.base, fmpz) and top.exponent == 1):
-        top, rest = Power(fmpz(1)), term.above
-    if len(term.below) != 1 or not isinstance(term.below[0].base, fmpz):
-        return term
-    above, below = int(cast(Any, top.base)), int(term.below[0].base)
-    digits = Decimal(above) / below
-    if digits.as_integer_ratio() != (above, below):
-        return term
-    # Text and LaTeX print a number's digits as they are.
-    return Product(term.negative, [Power(cast(Any, f"{digits:f}")), *rest], [])
+    return in_decimals(terms) if decimals and not value.parameters else terms
 
 
 def _as_product(terms: list[Product]) -> Product:

@@ -30,7 +30,7 @@ def rounded(result: Result, digits: int | None) -> Result:
         generator=result.generator and _hermitian(result.generator),
         system=None,
     )
-    cut = mapped(hermitian, lambda series: series.like(_operator(x, digits) for x in series))
+    cut = mapped(hermitian, lambda series: _series(series, digits))
     hamiltonian = cut.hamiltonian.like([result.hamiltonian[0], *list(cut.hamiltonian)[1:]])
     return replace(cut, hamiltonian=hamiltonian, system=result.system, digits=digits)
 
@@ -38,6 +38,11 @@ def rounded(result: Result, digits: int | None) -> Result:
 def _hermitian(series: Series) -> Series:
     """A term and its conjugate may have been rounded differently."""
     return series.like((x + x.dagger()) / 2 for x in series)
+
+
+def _series(series: Series, digits: int) -> Series:
+    operators = (_operator(operator, digits) for operator in series)
+    return Series(operators, shows_alpha=series.shows_alpha, digits=digits)
 
 
 def _operator(operator: AnyOperator, digits: int) -> AnyOperator:

@@ -288,7 +288,8 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         reader = TermReader(zero, strings(data, "complex"), system.hamiltonian.shows_alpha)
     if data["format"] == SECOND_FORMAT:
         field(data, "complex", list)
-        reader = reader._replace(complex_names=strings(data, "complex"))
+        digits = count(data, "digits", 1, MAX_POWER) if "digits" in data else None
+        reader = reader._replace(complex_names=strings(data, "complex"), digits=digits)
     return Result(
         method=field(data, "method", str),
         order=order,
@@ -299,7 +300,7 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         integrals=_family(data, "integrals", order + 1, reader),
         system=system,
         warnings=strings(data, "warnings"),
-        digits=count(data, "digits", 1, MAX_POWER) if "digits" in data else None,
+        digits=reader.digits,
         provenance=field(data, "provenance", dict, {}),
         frame=reader.series(field(data, "frame", list), "frame", 1)[0]
         if reader.zero.space.drives
@@ -351,7 +352,7 @@ def _terms(series: Series, length: int) -> list[dict[str, object]]:
     return series_to_json(series)
 
 
-_encode = json.JSONEncoder().encode
+_encode = json.JSONEncoder(check_circular=False).encode
 
 
 def _lines(value: object, indent: str) -> str:
@@ -360,5 +361,8 @@ def _lines(value: object, indent: str) -> str:
         rows = [f"{inner}{_encode(str(k))}: {_lines(v, inner)}" for k, v in value.items()]
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _encode(item) for item in value) + f"\n{indent}]"
+        # Quotes are escaped inside a string, so this can only be the start of an item.
+        start = "{" + _encode(next(iter(value[0]), "")) + ": "
+        rows_text = _encode(value)[1:-1].replace("}, " + start, f"}},\n{inner}{start}")
+        return f"[\n{inner}{rows_text}\n{indent}]"
     return _encode(value)

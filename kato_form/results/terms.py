@@ -12,15 +12,22 @@ from kato_form.json_fields import MAX_POWER, count, excerpt, field, half_hbar
 from kato_form.modes.boson import Monomial
 from kato_form.modes.space import ALL, Term
 from kato_form.operators import AnyOperator, Scalar, Series
+from kato_form.scalars.decimals import in_decimals
 from kato_form.scalars.quotients import were_together
+from kato_form.scalars.spelling import sum_text
+from kato_form.scalars.syntax import tree
 
 
 def series_to_json(series: Series) -> list[dict[str, object]]:
     """The terms of every order, sorted by order and then by their other fields."""
+
+    def spelled(value: Scalar) -> str:
+        return sum_text(in_decimals(tree(value))) if series.digits else str(value)
+
     return [
-        {"order": order, **key.to_json(), "coefficient": str(value)}
+        {"order": order, **fields, "coefficient": spelled(value)}
         for order, operator in enumerate(series)
-        for key, value in sorted(operator.terms.items())
+        for fields, value in operator.listed()
     ]
 
 
@@ -30,6 +37,7 @@ class TermReader(NamedTuple):
     zero: AnyOperator
     complex_names: tuple[str, ...] = ()
     shows_alpha: bool = True
+    digits: int | None = None
 
     def series(self, terms: Any, name: str, length: int) -> Series:
         """A series of `length` orders. An order with no terms is zero."""
@@ -51,7 +59,11 @@ class TermReader(NamedTuple):
         if were_together(value for known in orders for value in known.values()):
             # So a result that was saved over common denominators prints as it did.
             orders = [{key: value.together() for key, value in x.items()} for x in orders]
-        return Series((self.zero.like(x.items()) for x in orders), shows_alpha=self.shows_alpha)
+        return Series(
+            (self.zero.like(x.items()) for x in orders),
+            shows_alpha=self.shows_alpha,
+            digits=self.digits,
+        )
 
     def coefficient(self, text: str) -> Scalar:
         try:
@@ -74,7 +86,7 @@ class _Keys:
             term = zero.term_for(zero.key_type.from_json(data, zero.size))
             if any(max(e) >= (zero.space[k].size or ALL) for k, e in term.factors):
                 raise InputError("a mode has no such operator")
-            return term
+            return term._replace(half_hbar=half_hbar(data)) if "hbar" in data else term
         create, annihilate = data["create"], data["annihilate"]
         acting = sorted(set().union(*filter(None, places)))
         return Term(half_hbar(data), tuple([(k, (create[k], annihilate[k])) for k in acting]))

@@ -21,9 +21,9 @@ class Call(NamedTuple):
 
 
 class Power(NamedTuple):
-    """The base is a natural number, a parameter or constant, a call, or a sum."""
+    """The base is a natural number, a decimal, a parameter or constant, a call, or a sum."""
 
-    base: fmpz | Variable | Call | list[Product]
+    base: fmpz | str | Variable | Call | list[Product]
     exponent: int | Fraction = 1
 
 

@@ -30,7 +30,17 @@ def quotient_terms(numerator: Scalar, gaps: list[Power]) -> list[Product]:
 
 
 def spell(value: Scalar) -> str:
+    if not value.is_apart and len(value.parts) == 1:
+        ((radical, number),) = value.parts.items()
+        # A number times a root, as all of a molecule's cubic terms are.
+        if radical and isinstance(number, fmpq) and abs(number.p) != 1:
+            return f"{number.p}*{_root_text(radical)}" + f"/{number.q}" * (number.q != 1)
     return sum_text(tree(value))
+
+
+@lru_cache(maxsize=1024)
+def _root_text(radical: Radical) -> str:
+    return "*".join(map(power_text, _roots(radical)))
 
 
 def leads_with_minus(value: Scalar) -> bool:

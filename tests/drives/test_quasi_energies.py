@@ -6,7 +6,6 @@ KATO_FORM_RANDOM_SYSTEMS=200 runs the whole campaign, and `pytest -s` prints its
 import json
 import os
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from math import cos, pi, sin
 from random import Random

@@ -54,3 +54,10 @@ def test_an_emitted_program_runs(tmp_path):
     form = [find_form(Settings()), "kerr.frm"]
     printed = subprocess.run(form, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert "hamiltonian(2)" in printed
+
+
+def test_a_single_state_keeps_hbar_in_its_file(tmp_path):
+    result = kato_form.block_diagonalize("(p^2 + q^2)/2 + alpha*(q^4 + q^2)", 1, subspace="a=0")
+    result.save(tmp_path / "ground.json")
+    # <q^4> = 3 hbar^2/4 and <q^2> = hbar/2.
+    assert kato_form.level_series(kato_form.load(tmp_path / "ground.json"), 0, hbar=2) == [1, 4]
