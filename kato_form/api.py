@@ -269,7 +269,7 @@ def run(
     cautions = (*input_warnings(system), *small_denominator_warnings(system))
     cautions += long_number_warnings(system) if request.digits is None else ()
     for caution in cautions:
-        warnings.warn(caution, KatoFormWarning, stacklevel=3)
+        warnings.warn(caution, KatoFormWarning, stacklevel=4)
     collector = Collector(plan)
 
     def through(last: int) -> Result:

@@ -65,6 +65,12 @@ def level_series(
     numbers, index = parse_label(level, as_named(blocks.system))
     if index is None and blocks.images(blocks.checked(numbers)).keys() <= {numbers}:
         return blocks.images(numbers).get(numbers, [Scalar(0)] * (result.order + 1))
+    if result.digits:
+        raise InputError(
+            "this level mixes several states, and its series depends on which of them are exactly "
+            "degenerate, which a result from floating point cannot tell. Run again without "
+            "--digits, or use `kato-form levels`"
+        )
     try:
         return _coupled_series(result, blocks, value, numbers, index)
     except EndlessBlockError as error:

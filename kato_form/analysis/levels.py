@@ -13,6 +13,7 @@ from math import floor, log10
 
 from kato_form.analysis.blocks import ket
 from kato_form.analysis.frame import described, undriven
+from kato_form.analysis.inexact import with_rounding
 from kato_form.analysis.sector import Hole
 from kato_form.analysis.spectrum import ROUGH, USELESS, Level, Spectrum
 from kato_form.analysis.values import Value, alpha_for, planck, prepared
@@ -62,6 +63,7 @@ def levels(
     result = prepared(result, parameters, numeric=True)
     spectrum = Spectrum(result, planck(result, hbar))
     found, spurious = spectrum.lowest(value, count, resum)
+    found = with_rounding(found, result, float(value), float(planck(result, hbar)))
     doubted: dict[str, list[Level]] = defaultdict(list)
     for level in found:
         doubted[level.warning].append(level)
@@ -151,6 +153,10 @@ def as_text(found: Sequence[Level], result: Result, alpha: str, resum: str) -> s
     at = f" at alpha = {alpha}" * (result.hamiltonian.shows_alpha or alpha != "1")
     title = "Quasi-energies" if ground.frame else "Levels"
     lines = [f"{title}{unit}{at}, from order {result.order}: {how}"]
+    if result.digits:
+        lines.append(
+            f"The result is inexact, with {result.digits} digits. The errors allow for that."
+        )
     if ground.frame:
         lines.append(f"They are {frame_of(ground)}.")
     if ground.listed != "lowest":

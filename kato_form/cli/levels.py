@@ -68,7 +68,8 @@ def command(
     found = levels(result, alpha, hbar=hbar, parameters=parameters, count=count, resum=resum)
     alpha = alpha or "1"
     if form == "json":
-        click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum), nl=False)
+        inexact = {"digits": result.digits} if result.digits else {}
+        click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum, **inexact), nl=False)
     else:
         click.echo(
             as_csv(found) if form == "csv" else as_text(found, result, alpha, resum), nl=False

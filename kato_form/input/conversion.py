@@ -6,6 +6,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import cast
 
 from flint import fmpq, fmpz
 
@@ -50,7 +51,7 @@ def _sum_node(terms: list[Product], place: Place) -> Node:
                 "dagger" if base.function == "conjugate" else "call", place, argument, base.function
             )
         else:
-            node = _sum_node(base, place) if isinstance(base, list) else number(base)
+            node = _sum_node(base, place) if isinstance(base, list) else number(cast(int, base))
         return node if exponent == 1 else Node("power", place, (node, number(exponent)))
 
     def number(value: ScalarLike) -> Node:

@@ -22,7 +22,8 @@ def series_to_json(series: Series) -> list[dict[str, object]]:
     """The terms of every order, sorted by order and then by their other fields."""
 
     def spelled(value: Scalar) -> str:
-        return sum_text(in_decimals(tree(value))) if series.digits else str(value)
+        is_decimal = series.digits and not value.is_apart and not value.parameters
+        return sum_text(in_decimals(tree(value))) if is_decimal else str(value)
 
     return [
         {"order": order, **fields, "coefficient": spelled(value)}

@@ -34,7 +34,7 @@ def spell(value: Scalar) -> str:
         ((radical, number),) = value.parts.items()
         # A number times a root, as all of a molecule's cubic terms are.
         if radical and isinstance(number, fmpq) and abs(number.p) != 1:
-            return f"{number.p}*{_root_text(radical)}" + f"/{number.q}" * (number.q != 1)
+            return f"{number.p}*{_root_text(radical)}" + f"/{number.q}" * bool(number.q != 1)
     return sum_text(tree(value))
 
 

@@ -75,7 +75,7 @@ def test_a_measured_matrix_has_numpys_eigenvalues():
 
 def test_long_exact_numbers_are_announced():
     random = np.random.default_rng(5)
-    system = np.arange(130) + random.random(130), np.ones((130, 130))
+    system = np.arange(130) + random.random(130) / 9, np.ones((130, 130))
     with warnings.catch_warnings():
         warnings.simplefilter("error", KatoFormWarning)
         with pytest.raises(KatoFormWarning, match="--digits"):
@@ -112,6 +112,11 @@ def test_every_output_says_that_it_is_inexact(tmp_path):
     right = 0.5 + 0.75 / 3000 - 21 / 8 / 3000**2 + 333 / 16 / 3000**3 - 30885 / 128 / 3000**4
     assert json.loads(listed)["digits"] == 5
     assert abs(level["energy"] - right) <= level["error"]
+
+
+def test_a_level_that_needs_exact_degeneracies_has_no_series():
+    with pytest.raises(InputError, match="without --digits"):
+        kato_form.level_series(kato_form.block_diagonalize("henon", 2, digits=9), "3:1")
 
 
 def test_a_work_folder_keeps_its_precision(tmp_path):

@@ -13,6 +13,8 @@ from kato_form.systems.system import System
 
 # Two levels with no neighbours have no spacing to compare with.
 _OVERWHELMING = 100
+# A longer list of blocks would not be read.
+_MOST_LABELS = 60
 
 
 class CloseRows(Search):
@@ -20,6 +22,8 @@ class CloseRows(Search):
         return _hazards(self.system)
 
     def advice(self, subjects: Sequence[Vector]) -> dict[Vector, tuple[str, str]]:
+        if self.system.size > _MOST_LABELS:
+            return {x: ("states {} and {}".format(*x), "--keep {},{}".format(*x)) for x in subjects}
         labels = cast(RowPartition, self.system.partition).joining(subjects).labels
         numbers = {label: k for k, label in enumerate(dict.fromkeys(labels))}
         cure = f"blocks = {[numbers[label] for label in labels]}"
