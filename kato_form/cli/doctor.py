@@ -11,6 +11,7 @@ from kato_form.errors import FormError
 from kato_form.form import resources
 from kato_form.form.config import config_path, load_config
 from kato_form.form.discovery import find_form
+from kato_form.form.folders import expanded
 from kato_form.form.selftest import self_test
 from kato_form.form.settings import Settings
 from kato_form.form.units import format_memory
@@ -44,7 +45,7 @@ def command(form: str | None, mpi_ranks: int | None, scratch: Path | None) -> No
     limit = resources.address_limit()
     capped = f", with ulimit -v at {format_memory(limit)}" if limit else ""
     _say("memory", format_memory(resources.usable_memory()) + capped)
-    folder = scratch or tempfile.gettempdir()
+    folder = expanded(scratch) if scratch else tempfile.gettempdir()
     _say("scratch", f"{folder}, {format_memory(shutil.disk_usage(folder).free)} free")
     _say("config", f"{config_path()}{'' if load_config() else ' (none; it is optional)'}")
     if not mpi_ranks:

@@ -10,11 +10,17 @@ import click
 from kato_form import api
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
-from kato_form.form.settings import Progress
+from kato_form.form.deadline import call_within
+from kato_form.form.runner import execute
+from kato_form.form.settings import Progress, Settings
 from kato_form.jobs.job import Job
 from kato_form.jobs.slot import run_slot
-from kato_form.jobs.submission import Submission
+from kato_form.jobs.submission import Submission, Task
+from kato_form.jobs.workfolder import wait_until_free
 from kato_form.printing.exports import export
+from kato_form.programs.plans import plan_run
+
+Report = Callable[[Progress], None]
 
 
 @click.command("job", hidden=True)
@@ -32,18 +38,34 @@ def command(folder: Path, index: int, elapsed: float) -> None:
     if plan.config and os.path.exists(plan.config):
         os.environ.setdefault("KATO_FORM_CONFIG", plan.config)
 
-    def work(on_progress: Callable[[Progress], None]) -> None:
+    def work(granted: Settings, on_progress: Report) -> None:
         if task.point:
             from kato_form.paper.campaign import measure_in_job
 
+            # The points of one figure are timed under the conditions that were recorded for it.
             measure_in_job(workdir, task.point, plan.settings)
             return
-        job = Job.from_json(task.job)
-        result = api.run(
-            job.system, job.request, replace(plan.settings, workdir=workdir), on_progress
+        settings = replace(granted, workdir=workdir)
+        wait_until_free(workdir)
+        compute = _compute_share if task.parts else _compute_run
+        call_within(
+            settings.timeout, workdir, lambda: compute(submission, task, settings, on_progress)
         )
-        if task.export:
-            text = export(result, task.export["format"], full=True)
-            write_atomically(Path(task.export["path"]), text)
 
     run_slot(submission, index, work, elapsed)
+
+
+def _compute_run(_: Submission, task: Task, settings: Settings, on_progress: Report) -> None:
+    job = Job.from_json(task.job)
+    result = api.run(job.system, job.request, settings, on_progress)
+    if task.export:
+        text = export(result, task.export["format"], full=True)
+        write_atomically(Path(task.export["path"]), text)
+
+
+def _compute_share(shares: Submission, task: Task, settings: Settings, on_progress: Report) -> None:
+    runs = {run.label: run for run in shares.collector().plan.tasks}
+    for label, parts in (task.parts or {}).items():
+        job = Job.from_json(runs[label].job)
+        program = plan_run(job.system, job.request).program
+        execute(program.only(parts), settings, on_progress=on_progress)

@@ -19,7 +19,7 @@ def command(folder: Path, wait: bool, style: str) -> None:
     """Report on a folder of `submit`, `reproduce --scheduler` or `run --workdir`.
 
     Each job is prepared, pending, running, complete, failed or cancelled; or unknown, if the
-    scheduler does not answer.
+    scheduler does not answer. --wait also ends if the scheduler says that a job can never start.
     """
     statuses = follow(folder) if wait else folder_status(folder)
     click.echo(json.dumps(list(map(asdict, statuses))) if style == "json" else table(statuses))
@@ -35,6 +35,11 @@ def follow(folder: Path) -> list[Status]:
 
 
 def require_success(statuses: Sequence[Status]) -> None:
+    if stuck := next((s for s in statuses if s.stuck), None):
+        raise KatoFormError(
+            f"job {stuck.job_id} cannot start as it is ({stuck.reason}), and stays in the queue. "
+            "End it with `kato-form cancel`, and submit it with other resources"
+        )
     if bad := [f"{s.label} ({s.state})" for s in statuses if s.state != "complete"]:
         raise KatoFormError(f"no result from {', '.join(bad)}")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from kato_form.jobs.control import submit
 from kato_form.jobs.job import Job
 from kato_form.jobs.requirements import MAX_REQUEUES, Resources, choose_resources
 from kato_form.jobs.schedulers import SCHEDULERS
+from kato_form.jobs.sharing import Shares
 from kato_form.jobs.submission import Submission, Task
 from kato_form.programs.plans import algorithm_for
 from kato_form.programs.request import ALGORITHMS, METHODS, Request
@@ -62,6 +64,12 @@ def _list_option(
     metavar="DIR",
     help="For checkpoints, logs and result.json. The compute nodes must see it.",
 )
+@click.option(
+    "--nodes",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Share the work among up to N jobs, each on one node with --cpus. A last job collects it.",
+)
 @resource_options
 @click.option(
     "--max-requeues",
@@ -102,17 +110,30 @@ def command(scheduler: str, workdir: Path, **given: Any) -> None:
     \b
     kato-form submit --system henon --order 48 --scheduler slurm --workdir h48 --cpus 16
     kato-form submit --system henon --order 16,24 --method kato,magnus --scheduler pbs --workdir hs
+    kato-form submit --system henon --order 64 --scheduler slurm --workdir h64 --nodes 5
 
     --memory is asked of the scheduler for each job, and FORM is fitted inside it.
     """
     settings = options.settings_from(given)
     resources = resources_from(scheduler, settings, given)
-    submission = submit(workdir, _tasks(given), resources, settings, dry_run=given["dry_run"])
-    announce(submission)
+    explain = partial(_explain_shares, resources.nodes)
+    announce(
+        submit(
+            workdir, _tasks(given), resources, settings, dry_run=given["dry_run"], on_shares=explain
+        )
+    )
     if given["wait"]:
         statuses = follow(workdir)
         click.echo(table(statuses))
         require_success(statuses)
+
+
+def _explain_shares(nodes: int, shares: Shares) -> None:
+    if shares.parts:
+        largest = f"The largest has about {1 / shares.gain:.0%} of it"
+        click.echo(f"The work is shared among {len(shares.parts)} jobs. {largest}.", err=True)
+    elif nodes > 1:
+        click.echo("What is left to compute has no independent parts to share out.", err=True)
 
 
 def _tasks(given: Mapping[str, Any]) -> list[Task]:
@@ -140,16 +161,23 @@ def _tasks(given: Mapping[str, Any]) -> list[Task]:
 def resources_from(scheduler: str, settings: Settings, given: Mapping[str, Any]) -> Resources:
     if given["wait"] and given["dry_run"]:
         raise InputError("--dry-run submits nothing to --wait for")
-    keys = ("name", "cpus", "time", "partition", "account", "max_requeues")
+    keys = ("name", "nodes", "cpus", "time", "partition", "account", "max_requeues")
     return choose_resources(scheduler, settings, {key: given.get(key) for key in keys})
 
 
 def announce(submission: Submission) -> None:
+    shares = submission.shares()
     if not submission.id_file.exists():
-        click.echo(submission.script.read_text(encoding="utf-8"), nl=False)
-        click.echo(f"Nothing was submitted. This script is {submission.script}", err=True)
+        for stage in filter(None, (shares, submission)):
+            click.echo(stage.script.read_text(encoding="utf-8"), nl=False)
+        scripts = f"This script is {submission.script}"
+        if shares:
+            scripts = f"These scripts are {shares.script} and, to run after it, {submission.script}"
+        click.echo(f"Nothing was submitted. {scripts}", err=True)
         return
-    count = len(submission.plan.tasks)
-    array = f", an array of {count}" if count > 1 else ""
-    click.echo(f"Submitted job {submission.id_file.read_text()}{array}.")
+    for stage in filter(None, (shares, submission)):
+        count = len(stage.plan.tasks)
+        array = f", an array of {count}" if count > 1 else ""
+        purpose = ", to collect the shares" if shares and stage is submission else ""
+        click.echo(f"Submitted job {stage.id_file.read_text()}{array}{purpose}.")
     click.echo(f"Follow it with: kato-form status {shlex.quote(str(submission.workdir))}", err=True)

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +12,7 @@ from typing import BinaryIO
 from kato_form.errors import KatoFormWarning
 from kato_form.programs.program import END_MARK, Step
 
+_MIDWAY = "-midway"
 _TAIL_BYTES = 512
 _CHUNK_BYTES = 1 << 20
 # The last line of a sealed file, a comment to FORM. Its digest covers the key and all before it.
@@ -27,47 +28,67 @@ class Seal:
 class Checkpoints:
     """Files are not synced to disk: one spoiled by a power cut fails its checksum and is redone."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, drafts: Path) -> None:
+        """Other runs may share `folder`. FORM writes in `drafts`, which is this run's own."""
+        self.folder, self.drafts = folder, drafts
         self.sealed: dict[str, Seal] = {}
+        self.has_saved_midway = False
+        self._damaged: set[str] = set()
 
     def path(self, key: str) -> Path:
         return self.folder / f"{key}.step"
 
     def recover(self, steps: Iterable[Step]) -> None:
-        """Take over the intact files that earlier runs left for these steps."""
-        present, damaged = set(os.listdir(self.folder)), []
-        for step in steps:
-            if self.path(step.key).name not in present:
-                continue
-            if seal := self._read_seal(step.key):
-                self.sealed[step.key] = seal
-            else:
-                damaged.append(step)
-        if damaged:
-            first = damaged[0]
+        """Take over the intact files that other runs have left for these steps."""
+        self.sealed |= self._intact({s.key: s for s in steps if s.key not in self.sealed})
+
+    def begun(self, steps: Iterable[Step]) -> set[str]:
+        """The keys of those steps that can go on from a state that they saved midway."""
+        wanted = {step.key + _MIDWAY: step for step in steps if step.resume}
+        return {wanted[name].key for name in self._intact(wanted)}
+
+    def _intact(self, wanted: Mapping[str, Step]) -> dict[str, Seal]:
+        present = set(os.listdir(self.folder))
+        seals = {key: self._read_seal(key) for key in wanted if self.path(key).name in present}
+        if damaged := [key for key, seal in seals.items() if not (seal or key in self._damaged)]:
+            self._damaged.update(damaged)
+            first = wanted[damaged[0]]
             others = f", and so are {len(damaged) - 1} more" if damaged[1:] else ""
             message = (
-                f"the checkpoint {self.path(first.key)} ({first.stage}, order {first.order}) "
+                f"the checkpoint {self.path(damaged[0])} ({first.stage}, order {first.order}) "
                 f"is damaged{others}; computing again what was lost"
             )
-            warnings.warn(message, KatoFormWarning, stacklevel=2)
+            warnings.warn(message, KatoFormWarning, stacklevel=3)
+        return {key: seal for key, seal in seals.items() if seal}
 
     def discard_unsealed(self) -> None:
         """Delete the files of unfinished steps: without a checksum, none can be trusted."""
-        for path in self.folder.glob("*.part"):
+        for path in self.drafts.glob("*.part"):
             path.unlink(missing_ok=True)
 
     def unsealed_tail(self, key: str) -> str:
         try:
-            with (self.folder / f"{key}.part").open("rb") as stream:
+            with max(self.drafts.glob(f"{key}*.part"), key=os.path.getmtime).open("rb") as stream:
                 return _tail(stream).decode(errors="replace")
-        except OSError:
+        except (OSError, ValueError):
             return ""
 
     def seal(self, key: str, seal: Seal) -> bool:
         """Turn `<key>.part` into `<key>.step`. False if FORM did not write it to its end."""
-        part = self.folder / f"{key}.part"
+        if not self._accept(f"{key}.part", key, seal):
+            return False
+        self.sealed[key] = seal
+        self.path(key + _MIDWAY).unlink(missing_ok=True)
+        return True
+
+    def seal_midway(self, key: str, number: str, form_version: str) -> bool:
+        """Likewise for a state saved inside the step, which replaces the one before."""
+        is_whole = self._accept(f"{key}-{number}.part", key + _MIDWAY, Seal(0, form_version))
+        self.has_saved_midway |= is_whole
+        return is_whole
+
+    def _accept(self, draft: str, key: str, seal: Seal) -> bool:
+        part = self.drafts / draft
         try:
             stream = part.open("r+b")
         except FileNotFoundError:
@@ -80,7 +101,6 @@ class Checkpoints:
                 return False
             stream.write(digest + b"\n")
         part.replace(self.path(key))
-        self.sealed[key] = seal
         return True
 
     def _read_seal(self, key: str) -> Seal | None:

@@ -59,7 +59,8 @@ def find_form(settings: Settings) -> Path:
     if settings.form is None and (bundled := _bundled()):
         return bundled
     if settings.form is None:
-        return _identified(_executable("tform", "FORM", "install form-bin, or give --form PATH"))
+        advice = "install form-bin, or put your own FORM's tform on PATH, or give --form PATH"
+        return _identified(_executable("tform", "FORM", advice))
     return _identified(_executable(str(settings.form), "FORM", "check --form, or leave it out"))
 
 

@@ -27,6 +27,9 @@ def _overflow(buffer: Buffer) -> Failure:
 
 NO_MEMORY = Failure("memory", "it could not get the memory that it asked for")
 NO_DISK = Failure("disk", "it could not write a file: the disk is full, or a quota is reached")
+REMOVED = Failure(
+    "error", "its temporary files were removed, by a clean-up or by a run that took the folder over"
+)
 TIMEOUT = Failure("timeout", "it reached the time limit")
 
 # The first that matches counts, so causes come before the messages that follow from them.

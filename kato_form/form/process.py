@@ -1,11 +1,13 @@
-"""A FORM process on a pseudo-terminal, which cannot outlive the process that started it."""
+"""A FORM process on a pseudo-terminal, which cannot outlive the process that started it.
+
+It stays in our session and process group, so whatever suspends or accounts for us reaches it too.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import ctypes
 import os
-import selectors
 import signal
 import subprocess
 import sys
@@ -15,6 +17,7 @@ from pathlib import Path
 from typing import Self
 
 import pexpect
+from pexpect.fdpexpect import fdspawn
 
 from kato_form.errors import FormError
 from kato_form.form import resources
@@ -22,14 +25,16 @@ from kato_form.form.streams import reserve_standard_descriptors
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_FOR_LAUNCHER = 5.0
-# If Python is killed outright, the pipe to this shell closes with no second line. The shell then
-# ends FORM's process group, wrapper scripts included, and removes the folder $1.
+# These reach the whole group, as from Ctrl-C or a scheduler. Python decides what they mean.
+_LEFT_TO_PYTHON = (signal.SIGINT, signal.SIGHUP, signal.SIGUSR1)
+# Each line to this shell lists FORM's processes, wrapper scripts included. If Python is killed
+# outright, the pipe closes with no dismissal. The shell then ends them, and removes the folder $1.
 _UNDERTAKER = """
-read group; read dismissed && exit
+while read line; do [ "$line" = dismissed ] && exit; family=$line; done
 if [ "$2" = TERM ]; then
-    for second in 1 2 3 4 5; do sleep 1; kill -s TERM -- "-$group" || break; done
+    for second in 1 2 3 4 5; do sleep 1; kill -s TERM "${family%% *}" || break; done
 fi
-kill -s KILL -- "-$group" && sleep 0.1
+kill -s KILL $family; sleep 0.1
 [ -z "$1" ] || rm -rf -- "$1"
 """
 
@@ -53,46 +58,50 @@ class FormProcess:
         self._peaks: dict[int, int] = {}
         stop = signal.SIGTERM if is_launcher else signal.SIGKILL
         reserve_standard_descriptors()
+        # On a terminal, FORM prints each line at once. pexpect.spawn would start a new session.
+        ours, theirs = os.openpty()
+        # A launcher ends on a hangup whatever it inherits, so under nohup it must not get one.
+        stands_apart = is_launcher and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
         try:
-            self._child = pexpect.spawn(
-                command[0],
-                list(command[1:]),
-                cwd=None if folder is None else str(folder),
-                env=dict(environment),
-                echo=False,
+            self._child = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=theirs,
+                stderr=theirs,
+                restore_signals=False,  # so that a limit on file size is an error, not a signal
+                process_group=0 if stands_apart else None,
                 preexec_fn=_preparation(stop),
             )
-        except (OSError, pexpect.ExceptionPexpect) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise FormError(f"cannot start {command[0]}: {reason}") from None
-        terminal = self._child.ptyproc  # type: ignore[attr-defined]
-        terminal.delayafterclose = 0
-        self._pid: int = terminal.pid
-        self._selector = selectors.DefaultSelector()
-        self._selector.register(self._child.fileno(), selectors.EVENT_READ)
-        self._undertaker = _hire_undertaker(self._pid, disposable, stop)
+        except OSError as error:
+            os.close(ours)
+            raise FormError(f"cannot start {command[0]}: {error.strerror}") from None
+        finally:
+            os.close(theirs)
+        self._terminal: fdspawn[bytes] = fdspawn(ours, use_poll=True)
+        self._undertaker = _hire_undertaker(disposable, stop)
+        self._family: list[int] = []
+        self._list_family()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stop()
-        self._selector.close()
-        self._child.close()
+        self._terminal.close()
         if self._undertaker:
-            self._undertaker.communicate(b"\n")
+            self._undertaker.communicate(b"dismissed\n")
 
     def read(self, seconds: float) -> bytes | None:
         """What FORM prints within that time, which may be nothing. None once it has ended."""
-        # pexpect's own reading loses the last lines of a child that ends just after a timeout.
-        if not self._selector.select(seconds):
-            if self._child.isalive():
-                return b""
-            if not self._selector.select(0):
-                return None
+        # Asked first, so that the last lines of a child that ends meanwhile are not lost.
+        has_ended = self._child.poll() is not None
         try:
-            return os.read(self._child.fileno(), 1 << 16) or None
-        except OSError:  # how Linux reports the end
+            return self._terminal.read_nonblocking(1 << 16, 0 if has_ended else seconds)
+        except pexpect.TIMEOUT:
+            return None if has_ended else b""
+        except pexpect.EOF:
             return None
 
     def read_all(self, seconds: float, limit: int = 4096) -> str:
@@ -105,35 +114,39 @@ class FormProcess:
 
     def wait(self, seconds: float) -> int | None:
         """The exit status, or minus the signal that ended it. None if it is still running."""
-        deadline, pause = time.monotonic() + seconds, 0.0002
-        while self._child.isalive():
-            if time.monotonic() > deadline:
-                return None
-            time.sleep(pause := min(2 * pause, 0.02))
-        return self._child.exitstatus or -(self._child.signalstatus or 0)
+        try:
+            return self._child.wait(seconds)
+        except subprocess.TimeoutExpired:
+            return None
 
     def stop(self) -> None:
-        if self.wait(0) is not None:
+        if self._child.poll() is not None:
             return
-        family = resources.process_tree(self._pid)
+        family = resources.process_tree(self._child.pid)
         if self._is_launcher:
-            _send(-self._pid, signal.SIGTERM)
+            self._child.terminate()
             self.wait(_SECONDS_FOR_LAUNCHER)
-        # Ranks have process groups of their own.
-        for target in (-self._pid, *family[1:]):
-            _send(target, signal.SIGKILL)
+        self._child.kill()
+        for pid in family[1:]:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.kill(pid, signal.SIGKILL)
         self._child.wait()
 
     def measure_memory(self) -> int:
         """The sum of the peaks seen so far, in bytes, over its processes on this machine."""
-        for pid in resources.process_tree(self._pid):
+        for pid in self._list_family():
             self._peaks[pid] = max(self._peaks.get(pid, 0), resources.peak_memory(pid))
         return sum(self._peaks.values())
 
-
-def _send(target: int, number: int) -> None:
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        os.kill(target, number)
+    def _list_family(self) -> list[int]:
+        """Its processes now, of which the undertaker is told."""
+        is_alive = self._child.returncode is None
+        family = resources.process_tree(self._child.pid) if is_alive else []
+        if family != self._family and self._undertaker and self._undertaker.stdin:
+            with contextlib.suppress(OSError):
+                self._undertaker.stdin.write(f"{' '.join(map(str, family))}\n".encode())
+        self._family = family
+        return family
 
 
 def _preparation(stop: int) -> Callable[[], None]:
@@ -141,6 +154,8 @@ def _preparation(stop: int) -> Callable[[], None]:
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
     def prepare() -> None:
+        for number in _LEFT_TO_PYTHON:
+            signal.signal(number, signal.SIG_IGN)
         # FORM would trap a crash, hide its cause, and perhaps hang. It leaves an ignored signal
         # alone, and the kernel ends it on a real fault all the same.
         if prctl:
@@ -152,21 +167,16 @@ def _preparation(stop: int) -> Callable[[], None]:
     return prepare
 
 
-def _hire_undertaker(
-    group: int, folder: Path | None, stop: signal.Signals
-) -> subprocess.Popen[bytes] | None:
+def _hire_undertaker(folder: Path | None, stop: signal.Signals) -> subprocess.Popen[bytes] | None:
     try:
-        shell = subprocess.Popen(
+        return subprocess.Popen(
             ["/bin/sh", "-c", _UNDERTAKER, "sh", str(folder or ""), stop.name.removeprefix("SIG")],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             cwd="/",
             bufsize=0,
-            start_new_session=True,
+            process_group=0,  # to outlive a kill of our group
         )
     except OSError:
         return None
-    assert shell.stdin
-    shell.stdin.write(f"{group}\n".encode())
-    return shell

@@ -2,7 +2,9 @@
 
 import math
 import os
+import re
 import resource
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -18,22 +20,63 @@ def usable_cores(root: Path = Path("/")) -> int:
         ]
         if len(quota) == 2 and all(quota):
             limits.append(math.ceil(quota[0] / quota[1]))
+    return min(*limits, granted_cores() or limits[0])
+
+
+def granted_cores() -> int:
+    """Those of this node that Slurm or PBS gave to the job, or 0."""
     granted = _variable("SLURM_CPUS_PER_TASK") or _variable("SLURM_CPUS_ON_NODE")
     if not granted and "PBS_JOBID" in os.environ:
         granted = _variable("NCPUS") or _variable("PBS_NUM_PPN")
-    return min(*limits, granted or limits[0])
+    return granted
+
+
+def granted_ranks() -> list[int]:
+    """The MPI ranks that the job has on each of its nodes, from this one on. Empty outside one."""
+    runs = re.findall(r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_TASKS_PER_NODE", ""))
+    hosts = _read(Path(os.environ.get("PBS_NODEFILE", os.devnull))).split()
+    in_slurm = [int(count) for count, nodes in runs for _ in range(int(nodes or 1))]
+    return in_slurm or list(Counter(hosts).values())
+
+
+def granted_memory() -> int:
+    """The bytes of this node that Slurm gave to the job, or 0."""
+    megabytes = _variable("SLURM_MEM_PER_NODE") or (
+        _variable("SLURM_MEM_PER_CPU") * _variable("SLURM_CPUS_ON_NODE")
+    )
+    return megabytes << 20
 
 
 def usable_memory(root: Path = Path("/")) -> int:
     """Bytes: the least of the machine's memory, a container's limit and a scheduler's grant."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    limits = [_physical_memory()]
     for group in _control_groups("memory", root):
         for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
             limits += _numbers(group / name)
-    megabytes = _variable("SLURM_MEM_PER_NODE") or (
-        _variable("SLURM_MEM_PER_CPU") * _variable("SLURM_CPUS_ON_NODE")
-    )
-    return min(filter(None, [*limits, megabytes << 20]))
+    return min(filter(None, [*limits, granted_memory()]))
+
+
+def memory_of_a_rank(ranks: int, root: Path = Path("/")) -> int:
+    """A node's memory is shared by its own ranks. Outside a job, all are taken to be here."""
+    granted = granted_ranks() or [ranks]
+    crowding = max(1, ranks / sum(granted))
+    here, most = (min(ranks, math.ceil(n * crowding)) for n in (granted[0], max(granted)))
+    # The fullest node is taken to be built like this one.
+    whole_node = _variable("SLURM_MEM_PER_NODE") << 20 or _physical_memory()
+    return min(usable_memory(root) // here, whole_node // most)
+
+
+def is_in_memory(folder: Path, root: Path = Path("/")) -> bool:
+    """Whether files there would use up memory, as on a node without a disk."""
+    mounts = (line.split() for line in _read(root / "proc/self/mounts").splitlines())
+    kinds = {Path(place): kind for _, place, kind, *_ in mounts}
+    place = folder.resolve()
+    kind = next((kinds[mount] for mount in (place, *place.parents) if mount in kinds), None)
+    return kind in ("tmpfs", "ramfs", "rootfs")
+
+
+def _physical_memory() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def address_limit() -> int | None:

@@ -1,10 +1,9 @@
 """Run a Program to its end: restore what is finished, compute the rest, outgrow overflows."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,12 +11,15 @@ from kato_form.errors import FormError, InputError
 from kato_form.form import failures, resources
 from kato_form.form.buffers import Buffers, Room
 from kato_form.form.checkpoints import Checkpoints
+from kato_form.form.claims import claimed_parts
+from kato_form.form.deadline import call_within, current_deadline, how_to_go_on
 from kato_form.form.discovery import command_for, find_form
-from kato_form.form.failures import Failure, FormTimeoutError
+from kato_form.form.failures import Failure
 from kato_form.form.folders import RunFolders, run_folders, write_progress
 from kato_form.form.interruption import orderly_interruption
 from kato_form.form.lanes import Lane, plan_lanes
 from kato_form.form.process import FormProcess
+from kato_form.form.reminder import Reminder
 from kato_form.form.settings import Progress, Settings
 from kato_form.form.units import format_memory
 from kato_form.form.watcher import Watcher
@@ -25,6 +27,7 @@ from kato_form.programs.program import Program, Step
 
 MOST_ENLARGEMENTS = 8
 _SECONDS_BETWEEN_REPORTS = 0.5
+_SECONDS_BETWEEN_LOOKS = 5.0  # for the steps of other runs
 
 
 @dataclass(frozen=True)
@@ -47,21 +50,22 @@ def execute(
 
     Both callbacks run in the calling thread. The caller locks `settings.workdir`.
     """
-    form = find_form(settings)
-    with orderly_interruption(_how_to_go_on(settings)), run_folders(settings) as folders:
-        return _Run(program, settings, form, folders, on_progress, on_step).complete()
 
+    def run() -> Execution:
+        with current_deadline().interruptible(False):
+            form, advice = find_form(settings), how_to_go_on(settings.workdir)
+            with orderly_interruption(advice), run_folders(settings) as folders:
+                return _Run(program, settings, form, folders, on_progress, on_step).complete()
 
-def _how_to_go_on(settings: Settings) -> str:
-    if not settings.workdir:
-        return ""
-    return f"The finished steps are kept in {settings.workdir}: the same command goes on from them."
+    return call_within(settings.timeout, settings.workdir, run)
 
 
 def _room(settings: Settings, buffers: Buffers) -> Room:
     ranks = settings.mpi_ranks
-    available = resources.usable_memory()
-    memory = min(available, (settings.memory or available) // (ranks or 1))
+    if settings.memory:
+        memory = min(resources.usable_memory(), settings.memory // (ranks or 1))
+    else:
+        memory = resources.memory_of_a_rank(ranks) if ranks else resources.usable_memory()
     workers = 1 if ranks else settings.workers or resources.usable_cores()
     room = Room(memory, resources.address_limit(), workers)
     while not settings.workers and room.workers > 1 and not buffers.fit(room):
@@ -86,10 +90,12 @@ class _Run:
 
     def __post_init__(self) -> None:
         self.start = time.monotonic()
-        self.checkpoints = Checkpoints(self.folders.checkpoints)
+        self.deadline = current_deadline()
+        self.checkpoints = Checkpoints(self.folders.checkpoints, self.folders.drafts)
+        self.has_waited = False
         self.buffers = Buffers.for_program(self.program)
         self.room = _room(self.settings, self.buffers)
-        self.delivered = 0
+        self.found = self.delivered = 0
         self.progress: Progress | None = None
         self.saved_progress: Progress | None = None
         self.next_report = 0.0
@@ -98,75 +104,109 @@ class _Run:
         if not self.buffers.fit(self.room):
             raise InputError(f"FORM cannot start this job in {_describe(self.room)}: allow it more")
         self.checkpoints.recover(self.program.steps)
-        reused = len(self.checkpoints.sealed)
+        self.found = len(self.checkpoints.sealed)
         try:
             attempts = self._compute()
             self._deliver()
         finally:
             self._save_progress()
         last = attempts[-1] if attempts else []
+        computed = sum(w.sealed_steps for watchers in attempts for w in watchers)
         versions = dict.fromkeys(seal.form_version for seal in self.checkpoints.sealed.values())
         return Execution(
             form_version=", ".join(versions),
             workers=sum(max(1, w.banner.workers) for w in last if w.banner) or self.room.workers,
             seconds=time.monotonic() - self.start,
             peak_memory=max((sum(w.peak_memory for w in lanes) for lanes in attempts), default=0),
-            reused_steps=reused,
+            reused_steps=len(self.checkpoints.sealed) - computed,
         )
 
     def _compute(self) -> list[list[Watcher]]:
         attempts: list[list[Watcher]] = []
         seen: list[Failure] = []
+        pause, is_shared = 0.02, bool(self.settings.workdir)
         while any(step.key not in self.checkpoints.sealed for step in self.program.steps):
-            attempts.append(watchers := self._attempt())
+            claim = claimed_parts(self.program, self.checkpoints) if is_shared else None
+            with claim or nullcontext(self.program) as ours:
+                watchers = self._attempt(ours) if ours.steps else []
+            if not watchers:
+                self._wait_for_others(pause := min(1.5 * pause, _SECONDS_BETWEEN_LOOKS))
+                continue
+            attempts.append(watchers)
             if failed := next((w for w in watchers if w.failure and w.pending), None):
                 assert failed.failure
                 seen.append(self._diagnosis(failed.failure, failed))
                 self._enlarge(failed, seen)
         return attempts
 
-    def _attempt(self) -> list[Watcher]:
+    def _wait_for_others(self, seconds: float) -> None:
+        self.has_waited = True
+        self._deliver()
+        if self.delivered < len(self.program.steps):
+            if (left := self.deadline.moment - time.monotonic()) < 0:
+                raise self.deadline.error("waiting for another run's steps", self.settings.workdir)
+            time.sleep(min(seconds, left))
+
+    def _attempt(self, ours: Program) -> list[Watcher]:
         """Run every lane, until all have ended or one has failed."""
         self.checkpoints.discard_unsealed()
         self.folders.clear_scratch()
-        lanes, news = self._lanes(), threading.Event()
+        parts = {step.part for step in ours.steps}
+        theirs = [step for step in self.program.steps if step.part not in parts]
+        lanes, news = self._lanes(ours), threading.Event()
+        next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
         with ExitStack() as stack:
             watchers = [self._start(lane, index, news, stack) for index, lane in enumerate(lanes)]
             while not all(w.finished for w in watchers):
                 if any(w.finished and w.pending for w in watchers):
                     break
+                if time.monotonic() > next_look:
+                    self.checkpoints.recover(theirs)
+                    next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
                 self._deliver()
                 news.wait(_SECONDS_BETWEEN_REPORTS)
                 news.clear()
-        self._deliver()
+        if not any(w.failure is failures.TIMEOUT for w in watchers):
+            self._deliver()
+        self._report()
         return watchers
 
-    def _lanes(self) -> list[Lane]:
+    def _lanes(self, ours: Program) -> list[Lane]:
         """Several FORM processes if their buffers fit in memory, or else one with all threads."""
-        lanes = plan_lanes(self.program, self.checkpoints.sealed, self.room.workers)
+        lanes = plan_lanes(ours, self.checkpoints.sealed, self.room.workers)
         if all(self.buffers.fit(self._room_for(lane)) for lane in lanes):
             return lanes
-        (lane,) = plan_lanes(self.program, self.checkpoints.sealed, 1)
+        (lane,) = plan_lanes(ours, self.checkpoints.sealed, 1)
         return [replace(lane, threads=self.room.workers)]
 
     def _room_for(self, lane: Lane) -> Room:
         memory = self.room.memory * lane.threads // self.room.workers
         return replace(self.room, memory=memory, workers=lane.threads)
 
+    def _reminder(self, lane: Lane, index: int) -> Reminder | None:
+        if not (self.settings.workdir and any(step.resume for step in lane.pending)):
+            return None
+        seconds = min(self.settings.save_every, self.deadline.seconds / 10)
+        try:
+            return Reminder(self.folders.drafts / f"reminder-{index}.h", seconds)
+        except OSError as error:
+            raise FormError(f"cannot write in {self.folders.home}: {error.strerror}") from None
+
     def _start(self, lane: Lane, index: int, news: threading.Event, stack: ExitStack) -> Watcher:
         # Without `#-`, FORM would echo the program among its messages.
         setup = f"{self.buffers.lines(self._room_for(lane))}#-\n"
-        arguments = self.folders.prepare_lane(
-            index, setup + lane.program.text(self.checkpoints.sealed)
-        )
         ranks = self.settings.mpi_ranks
+        if reminder := self._reminder(lane, index):
+            setup += reminder.definition
+        text = lane.program.text(self.checkpoints.sealed, self.checkpoints.begun(lane.pending))
+        arguments = self.folders.prepare_lane(index, setup + text)
         command, environment = command_for(self.form, lane.threads, ranks)
         if self.room.address_space:
             environment["MALLOC_ARENA_MAX"] = "1"  # or glibc reserves 64 MB for each thread
         process = FormProcess(
             command + arguments,
             environment,
-            folder=self.folders.checkpoints,
+            folder=self.folders.drafts,
             disposable=self.folders.scratch,
             is_launcher=bool(ranks),
         )
@@ -176,12 +216,15 @@ class _Run:
             self.checkpoints,
             news,
             log=self.folders.log,
-            deadline=self.start + (self.settings.timeout or math.inf),
+            deadline=self.deadline.moment,
             ranks=ranks,
+            reminder=reminder,
         )
         return stack.enter_context(watcher)
 
     def _diagnosis(self, failure: Failure, failed: Watcher) -> Failure:
+        if self.folders.are_removed:
+            return failures.REMOVED
         if failure.kind not in ("error", "crash"):
             return failure
         # When FORM cannot write a step's file, it crashes without a word about why.
@@ -214,11 +257,8 @@ class _Run:
 
     def _error(self, failure: Failure, attempt: Watcher) -> FormError:
         place = f"{attempt.pending[0].stage}, order {attempt.pending[0].order}"
-        go_on = _how_to_go_on(self.settings)
         if failure.kind == "timeout":
-            advice = go_on or "With --workdir, a run can go on where it stopped."
-            limit = f"{self.settings.timeout:g} s"
-            return FormTimeoutError(f"FORM timed out after {limit}, at {place}. {advice}")
+            return self.deadline.error(f"at {place}", self.settings.workdir)
         advice = ""
         if failure.kind == "disk":
             full = self.folders.full_folder() or self.folders.scratch.parent
@@ -228,7 +268,11 @@ class _Run:
                 f"It had {_describe(self.room)}. Set --memory to what is really free, "
                 "use fewer --workers, or move to a larger machine."
             )
-        parts = [f"FORM failed at {place}: {failure.cause}.", advice, go_on]
+        parts = [
+            f"FORM failed at {place}: {failure.cause}.",
+            advice,
+            how_to_go_on(self.settings.workdir),
+        ]
         return FormError(
             "\n".join([" ".join(filter(None, parts)), *failures.quote(attempt.output)])
         )
@@ -238,19 +282,24 @@ class _Run:
         self._report()
         while self.delivered < len(steps) and (step := steps[self.delivered]).key in sealed:
             if self.on_step:
-                self.on_step(step, self.checkpoints.path(step.key))
+                with self.deadline.interruptible():
+                    self.on_step(step, self.checkpoints.path(step.key))
             self.delivered += 1
             self._report()
 
     def _report(self) -> None:
         steps, sealed = self.program.steps, self.checkpoints.sealed
         finished = len(sealed)
-        if steps and (not self.progress or self.progress.finished_steps != finished):
+        has_advanced = finished > self.found or self.checkpoints.has_saved_midway or self.has_waited
+        last = self.progress and (self.progress.finished_steps, self.progress.has_advanced)
+        if steps and last != (finished, has_advanced):
             ahead = range(self.delivered, len(steps))
             index = next((k for k in ahead if steps[k].key not in sealed), len(steps))
             step = steps[min(index, len(steps) - 1)]
             terms = sealed[steps[index - 1].key].terms if index else 0
-            self.progress = Progress(step.stage, step.order, terms, finished, len(steps))
+            self.progress = Progress(
+                step.stage, step.order, terms, finished, len(steps), has_advanced
+            )
             if self.on_progress:
                 self.on_progress(self.progress)
         if time.monotonic() >= self.next_report:

@@ -1,12 +1,13 @@
 """How and where FORM runs. None of it changes a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 
 from kato_form.errors import InputError
 
 MOST_WORKERS = 1024
+SAVE_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Settings:
     timeout: float | None = None  # seconds
     mpi_ranks: int | None = None
     workdir: Path | None = None
+    save_every: float = SAVE_SECONDS  # between the checkpoints inside a long step
 
     def __post_init__(self) -> None:
         for name in ("workers", "memory", "timeout", "mpi_ranks"):
@@ -43,3 +45,5 @@ class Progress:
     terms: int
     finished_steps: int
     total_steps: int
+    # Whether this run has saved any checkpoint, or waits for another run that is computing one.
+    has_advanced: bool = field(default=False, compare=False)

@@ -14,7 +14,8 @@ from kato_form.form.checkpoints import Checkpoints, Seal
 from kato_form.form.discovery import Banner
 from kato_form.form.failures import Failure
 from kato_form.form.process import FormProcess
-from kato_form.programs.program import STEP_MARK, Step
+from kato_form.form.reminder import Reminder
+from kato_form.programs.program import MIDWAY_MARK, STEP_MARK, Step
 
 _TICK = 0.05
 _SECONDS_TO_START = 300.0
@@ -40,16 +41,17 @@ class Watcher:
         log: Path,
         deadline: float,
         ranks: int | None,
+        reminder: Reminder | None,
     ) -> None:
         self.pending = deque(steps)
         self.banner: Banner | None = None
         self.failure: Failure | None = None
-        self.peak_memory = 0
+        self.peak_memory = self.sealed_steps = 0
         self.finished = False
         # What FORM has printed since its last finished step.
         self.output: deque[str] = deque(maxlen=_KEPT_LINES)
         self._process, self._checkpoints, self._ranks = process, checkpoints, ranks
-        self._log_path, self._deadline = log, deadline
+        self._log_path, self._deadline, self._reminder = log, deadline, reminder
         self._give_up = time.monotonic() + _SECONDS_TO_START
         self._partial_line = b""
         self._next_measurement = 0.0
@@ -84,6 +86,8 @@ class Watcher:
         while (chunk := self._process.read(_TICK)) is not None:
             self._measure()
             self._take(chunk)
+            if self._reminder:
+                self._reminder.update()
             now = time.monotonic()
             if self._cancelled or now > min(self._deadline, self._give_up):
                 # Steps that FORM has finished meanwhile are worth keeping.
@@ -114,9 +118,9 @@ class Watcher:
             self._take_line(line.decode(errors="replace").rstrip())
 
     def _take_line(self, line: str) -> None:
-        if line.lstrip().startswith(STEP_MARK):
+        if line.lstrip().startswith((STEP_MARK, MIDWAY_MARK)):
             if not self.failure:
-                self._finish_step(line.split()[1:])
+                self._take_checkpoint(*line.split())
         elif not self.banner and (banner := Banner.parse(line)):
             self._greet(banner)
         elif line and not line.lstrip().startswith(("#:", "#-")):  # the set-up is echoed
@@ -128,6 +132,8 @@ class Watcher:
 
     def _greet(self, banner: Banner) -> None:
         self.banner, self._give_up = banner, math.inf
+        self._next_measurement = 0.0
+        self._measure()  # A wrapper script has started FORM by now.
         # Several independent copies of FORM would write the same files at once.
         if self._ranks and not banner.is_parform:
             self._fail(Failure("error", f"--mpi-ranks needs ParFORM, not {banner.version}"))
@@ -138,15 +144,24 @@ class Watcher:
             )
             self._fail(Failure("error", cause))
 
-    def _finish_step(self, words: list[str]) -> None:
-        if not (self.banner and self.pending and words[:1] == [self.pending[0].key]):
-            self._fail(Failure("error", f"it reported a step out of turn: {' '.join(words)}"))
+    def _take_checkpoint(self, mark: str, key: str = "", number: str = "", *_: str) -> None:
+        if not (self.banner and self.pending and key == self.pending[0].key):
+            self._fail(Failure("error", f"it reported a step out of turn: {key}"))
             return
-        terms = int(words[-1]) if words[1:] and words[-1].isdecimal() else 0
-        if not self._checkpoints.seal(words[0], Seal(terms, self.banner.version)):
+        is_finished, version = mark == STEP_MARK, self.banner.version
+        if is_finished:
+            terms = int(number) if number.isdecimal() else 0
+            is_whole = self._checkpoints.seal(key, Seal(terms, version))
+        else:
+            is_whole = self._checkpoints.seal_midway(key, number, version)
+        if not is_whole:
             self._fail(Failure("error", "the file of its step is missing or incomplete"))
             return
-        self.pending.popleft()
+        if self._reminder:
+            self._reminder.restart()
+        if is_finished:
+            self.pending.popleft()
+            self.sealed_steps += 1
         self.output.clear()
         if not self.pending:
             self._give_up = time.monotonic() + _SECONDS_TO_EXIT

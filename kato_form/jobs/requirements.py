@@ -23,7 +23,8 @@ LONGEST_MARGIN = 120.0
 FORM_SHARE = 0.8
 
 _KEYS: dict[str, type] = {
-    **dict.fromkeys(("partition", "account", "time", "memory", "python", "templates"), str),
+    **dict.fromkeys(("partition", "account", "time", "memory"), str),
+    **dict.fromkeys(("scratch", "python", "templates"), str),
     **dict.fromkeys(("cpus", "max_requeues"), int),
     **dict.fromkeys(("setup", "directives"), list),
 }
@@ -34,9 +35,11 @@ _KINDS = {str: "a string", int: "a whole number", list: "a list of strings"}
 class Resources:
     scheduler: str
     name: str
+    nodes: int
     cpus: int
     mpi_ranks: int | None
     memory: int | None  # bytes, for the whole job
+    scratch: Path | None
     seconds: float | None
     partition: str | None
     account: str | None
@@ -54,7 +57,7 @@ class Resources:
             form=str(Path(form).expanduser().absolute()) if form and "/" in form else form,
             workers=None if self.mpi_ranks else settings.workers or self.cpus,
             memory=self.memory and int(self.memory * FORM_SHARE),
-            scratch=settings.scratch and settings.scratch.absolute(),
+            scratch=self.scratch,
             workdir=None,
         )
 
@@ -65,7 +68,7 @@ def warning_margin(seconds: float | None) -> float:
 
 
 def choose_resources(scheduler: str, settings: Settings, options: Mapping[str, Any]) -> Resources:
-    """`options` may hold name, cpus, time, partition, account and max_requeues."""
+    """`options` may hold name, nodes, cpus, time, partition, account and max_requeues."""
     chosen = _site_values(scheduler)
     given = {key: value for key, value in options.items() if value is not None}
     chosen.update({key: (value, f"--{key.replace('_', '-')}") for key, value in given.items()})
@@ -81,6 +84,10 @@ def choose_resources(scheduler: str, settings: Settings, options: Mapping[str, A
 
     if settings.mpi_ranks and given.get("cpus", settings.mpi_ranks) != settings.mpi_ranks:
         raise InputError("--mpi-ranks asks for one core for each rank: leave out --cpus")
+    if settings.mpi_ranks and given.get("nodes", 1) > 1:
+        raise InputError("--nodes and --mpi-ranks are two ways to use several nodes: choose one")
+    # The site's scratch may be local to a node, and all of ParFORM's ranks need the same folder.
+    scratch = settings.scratch or (None if settings.mpi_ranks else read("scratch", _site_scratch))
     cpus = given.get("cpus") or settings.workers or read("cpus", _positive) or 1
     if (settings.workers or 1) > cpus:
         raise InputError(f"--workers {settings.workers} needs more than --cpus {cpus}")
@@ -88,9 +95,11 @@ def choose_resources(scheduler: str, settings: Settings, options: Mapping[str, A
     return Resources(
         scheduler=scheduler,
         name=read("name", _word) or "kato-form",
+        nodes=given.get("nodes", 1),
         cpus=cpus,
         mpi_ranks=settings.mpi_ranks,
         memory=settings.memory or read("memory", parse_memory),
+        scratch=scratch and (scratch if _is_anchored(scratch) else scratch.absolute()),
         seconds=read("time", _job_time),
         partition=read("partition", _word),
         account=read("account", _word),
@@ -122,6 +131,17 @@ def _job_time(text: str) -> float:
     return parse_duration(f"{text}m" if re.fullmatch(r"\s*[0-9.]+\s*", text) else text)
 
 
+def _is_anchored(folder: Path) -> bool:
+    """The job expands ~ and $NAME itself, on its node."""
+    return str(folder).startswith(("/", "~", "$"))
+
+
+def _site_scratch(text: str) -> Path:
+    if not _is_anchored(Path(text)):
+        raise InputError(f"{text!r} must start with /, ~ or a variable, such as $TMPDIR")
+    return Path(text)
+
+
 def _positive(count: int) -> int:
     if count < 1:
         raise InputError(f"it must be at least 1, not {count}")
@@ -142,8 +162,6 @@ def _directives(lines: list[str], scheduler: str) -> tuple[str, ...]:
     for flag in flags:
         if not flag.startswith("-") or not flag.isprintable():
             raise InputError(f"{flag!r} must be one line that starts with a dash")
-        if scheduler == "slurm" and flag.startswith(("-M", "--cluster=", "--clusters")):
-            raise InputError(f"`status` would not find the job: set SLURM_CLUSTERS, not {flag}")
     return flags
 
 

@@ -2,7 +2,6 @@
 
 import math
 import shlex
-from pathlib import Path
 
 import jinja2
 
@@ -10,9 +9,10 @@ from kato_form.errors import InputError
 from kato_form.files import shipped
 from kato_form.jobs.requirements import Resources, warning_margin
 from kato_form.jobs.schedulers import is_plain
+from kato_form.jobs.submission import Submission
 
 
-def render_script(resources: Resources, folder: Path, tasks: int, *, continuation: bool) -> str:
+def render_script(resources: Resources, submission: Submission, *, continuation: bool) -> str:
     defaults = jinja2.FileSystemLoader(shipped("templates") / "jobs")
     loaders = [defaults, jinja2.PrefixLoader({"default": defaults})]
     if resources.templates:
@@ -31,7 +31,8 @@ def render_script(resources: Resources, folder: Path, tasks: int, *, continuatio
     try:
         return environment.get_template(name).render(
             name=resources.name,
-            tasks=tasks,
+            token=submission.plan.token,
+            tasks=len(submission.plan.tasks),
             continuation=continuation,
             cpus=resources.cpus,
             mpi_ranks=resources.mpi_ranks,
@@ -43,8 +44,8 @@ def render_script(resources: Resources, folder: Path, tasks: int, *, continuatio
             directives=resources.directives,
             setup=resources.setup,
             python=resources.python,
-            folder=folder,
-            plain_path=is_plain(folder),
+            folder=submission.folder,
+            plain_path=is_plain(submission.folder),
         )
     except jinja2.TemplateSyntaxError as error:
         raise InputError(f"{error.filename}, line {error.lineno}: {error.message}") from None

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import signal
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from types import FrameType
 
 from kato_form.errors import KatoFormError
-from kato_form.form.settings import Progress
-from kato_form.jobs.requirements import warning_margin
+from kato_form.form.settings import Progress, Settings
+from kato_form.jobs.allocation import Allocation
 from kato_form.jobs.schedulers import SchedulerError
+from kato_form.jobs.status import submission_status
 from kato_form.jobs.submission import Record, Submission
 
-Work = Callable[[Callable[[Progress], None]], None]
+Work = Callable[[Settings, Callable[[Progress], None]], None]
 
 _TIME_IS_UP = (signal.SIGUSR1, signal.SIGALRM)
+_SECONDS_BETWEEN_QUESTIONS = 300.0
 
 
 class _Stop(BaseException):
@@ -24,26 +27,29 @@ class _Stop(BaseException):
 
 
 def run_slot(submission: Submission, index: int, work: Work, elapsed: float = 0) -> None:
-    """`work` takes a progress callback. The job script has already used `elapsed` seconds."""
+    """`work` takes settings and a progress callback. The script has used `elapsed` seconds."""
     if submission.cancel_mark.exists():
         raise KatoFormError(f"{submission.folder} was cancelled: submit it again")
     own_id = submission.scheduler.own_id()
+    allocation = Allocation(submission.plan, own_id, elapsed)
+    if own_id and _waits_again_for_shares(submission, index, own_id):
+        return
     record = Record("running", own_id, submission.record(index).slots + 1)
+    record.origin = _unrecognized_origin(submission, record)
     submission.save_record(index, record)
     _say(f"slot {record.slots} of {submission.plan.tasks[index].label} starts")
-    # The first report counts the steps that earlier slots finished.
-    counts: list[int] = []
+    advances: list[bool] = []
 
     try:
         try:
-            with _stopping(_seconds_left(submission, own_id, elapsed)):
-                work(lambda progress: counts.append(progress.finished_steps))
+            with _stopping(allocation):
+                work(allocation.settings(), lambda now: advances.append(now.has_advanced))
         except _Stop as stop:
             if stop.args[0] not in _TIME_IS_UP:
                 # Cancelled, or pre-empted: the scheduler may yet start this job again.
                 record.state = "stopped"
                 raise KatoFormError(f"it was stopped by {stop.args[0].name}") from None
-            _requeue(submission, index, record, counts[-1] - counts[0] if counts else 0)
+            _requeue(submission, index, record, any(advances))
             return
     except Exception as error:
         record.state = "stopped" if record.state == "stopped" else "failed"
@@ -56,19 +62,40 @@ def run_slot(submission: Submission, index: int, work: Work, elapsed: float = 0)
     _say("complete")
 
 
-def _seconds_left(submission: Submission, own_id: str | None, elapsed: float) -> float | None:
-    limit = submission.plan.seconds
-    if limit is None and own_id:
-        try:
-            limit = submission.scheduler.time_limit(own_id)
-        except SchedulerError as error:
-            _say(f"the time limit is not known, so this job may not be requeued: {error}")
-    return limit and max(limit - warning_margin(limit) - elapsed, 0.001)
+def _unrecognized_origin(submission: Submission, record: Record) -> str:
+    """A site, or a user who submits a copy of the script, may have replaced the token."""
+    if record.job_id:
+        with suppress(SchedulerError):
+            listing = submission.scheduler.query([record.job_id])[record.job_id]
+            if not submission.owns(listing, record):
+                return listing.origin
+    return ""
+
+
+def _waits_again_for_shares(submission: Submission, index: int, own_id: str) -> bool:
+    """A share that needed another slot goes on under a new id, which our dependency missed."""
+    shares = submission.shares() if submission.scheduler.resubmits else None
+    statuses = submission_status(shares) if shares else []
+    live = [s.job_id for s in statuses if s.job_id and s.state in ("pending", "running")]
+    if not live:
+        return False
+    try:
+        record = Record("requeued", own_id, submission.record(index).slots)
+        _hand_over(submission, index, record, live)
+    except SchedulerError as error:
+        _say(f"cannot wait for {', '.join(live)}, so this job helps them: {error}")
+        return False
+    _say(f"waiting for {', '.join(live)}, as job {record.job_id}")
+    return True
 
 
 @contextmanager
-def _stopping(seconds: float | None) -> Iterator[None]:
+def _stopping(allocation: Allocation) -> Iterator[None]:
     """Later signals are ignored: they must not break the clean-up, or the requeue."""
+    try:
+        allocation.ask()
+    except SchedulerError as error:
+        _say(f"going by the time and memory that were asked for, since {error}")
     numbers = (*_TIME_IS_UP, signal.SIGTERM, signal.SIGINT)
 
     def ignore_signals() -> None:
@@ -76,25 +103,36 @@ def _stopping(seconds: float | None) -> Iterator[None]:
             signal.signal(number, lambda *_: None)
 
     def stop(number: int, frame: FrameType | None) -> None:
-        ignore_signals()
-        raise _Stop(signal.Signals(number))
+        if number != signal.SIGUSR1 or not allocation.is_warned_too_soon():
+            ignore_signals()
+            raise _Stop(signal.Signals(number))
 
     for number in numbers:
         signal.signal(number, stop)
-    signal.setitimer(signal.ITIMER_REAL, seconds or 0)
+    ended = threading.Event()
     try:
+        threading.Thread(target=_keep_time, args=(allocation, ended), daemon=True).start()
         yield
     finally:
         ignore_signals()
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        ended.set()
 
 
-def _requeue(submission: Submission, index: int, record: Record, new_steps: int) -> None:
+def _keep_time(allocation: Allocation, ended: threading.Event) -> None:
+    """The limit may change, so ask now and then, and once more before sounding the alarm."""
+    while (left := allocation.seconds_to_work()) is None or left > 0:
+        if ended.wait(min(left or _SECONDS_BETWEEN_QUESTIONS, _SECONDS_BETWEEN_QUESTIONS)):
+            return
+        allocation.ask_again()
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGALRM)
+
+
+def _requeue(submission: Submission, index: int, record: Record, has_advanced: bool) -> None:
     plan = submission.plan
     kept = "Finished steps are kept: submit again"
     if plan.tasks[index].point:
         raise KatoFormError("the job's time ran out, and a timed run cannot be resumed")
-    if not new_steps:
+    if not has_advanced:
         raise KatoFormError(f"a whole time slot finished no step. {kept} with a longer --time")
     if record.slots > plan.max_requeues:
         raise KatoFormError(f"time ran out after {record.slots - 1} requeues. {kept} to go on")
@@ -103,14 +141,24 @@ def _requeue(submission: Submission, index: int, record: Record, new_steps: int)
         raise KatoFormError("it was cancelled")
     if not record.job_id:
         raise KatoFormError(f"time ran out outside {plan.scheduler}. {kept} to go on")
+    _say("time is nearly up: requeuing")
+    try:
+        _hand_over(submission, index, record)
+    except SchedulerError as error:
+        raise KatoFormError(f"time ran out, and {error}. {kept} to go on") from None
+
+
+def _hand_over(
+    submission: Submission, index: int, record: Record, after: Sequence[str] = ()
+) -> None:
+    assert record.job_id
     # Slurm may end this process as soon as it is asked.
     record.state = "requeued"
     submission.save_record(index, record)
-    _say(f"time is nearly up after {new_steps} more steps: requeuing")
-    try:
-        successor = submission.scheduler.requeue(record.job_id, submission.continuation, index)
-    except SchedulerError as error:
-        raise KatoFormError(f"time ran out, and {error}. {kept} to go on") from None
+    variables = {"KATO_FORM_TASK": str(index), "KATO_FORM_TOKEN": submission.plan.token}
+    successor = submission.scheduler.requeue(
+        record.job_id, submission.continuation, variables, after
+    )
     if successor != record.job_id and submission.record(index) == record:
         record.job_id = successor
         submission.save_record(index, record)

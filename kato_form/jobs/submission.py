@@ -11,14 +11,16 @@ from typing import Any
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
 from kato_form.form.settings import Settings
-from kato_form.jobs.schedulers import SCHEDULERS, Scheduler
+from kato_form.jobs.schedulers import SCHEDULERS, Listing, Scheduler
 
-FORMAT = "kato-form-plan/1"
+FORMATS = ("kato-form-plan/1", "kato-form-plan/2")
+# With --nodes, the jobs that compute are a submission in this folder of the one that collects.
+SHARES = "shares"
 
 
 @dataclass(frozen=True)
 class Task:
-    """One job of an array: a run, with a work folder, or else a timed point of Figure 1."""
+    """One job of an array: a run with its work folder, a share of runs, or a point of Figure 1."""
 
     label: str
     # Relative to DIR, so that DIR can be moved once its jobs have ended.
@@ -27,24 +29,30 @@ class Task:
     point: dict[str, Any] | None = None
     # The arguments of an export that is written when the run is complete.
     export: dict[str, Any] | None = None
+    # For a share: the numbers of its parts, by the label of their run.
+    parts: dict[str, list[int]] | None = None
 
 
 @dataclass(frozen=True)
 class Plan:
     scheduler: str
     tasks: tuple[Task, ...]
+    # These two are what was asked for. A job uses what it was granted, where it can tell.
     settings: Settings
     seconds: float | None
     max_requeues: int
     # The site's configuration file, since a job may not inherit the environment that names it.
     config: str | None = None
+    # Schedulers use their ids again, so our jobs carry this too. Format 1 has none.
+    token: str = ""
+    most_workers: int | None = None  # --workers
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)}, default=str)
+        return json.dumps({"format": FORMATS[-1], **asdict(self)}, default=str)
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> Plan:
-        if data.pop("format") != FORMAT or data["scheduler"] not in SCHEDULERS:
+        if data.pop("format") not in FORMATS or data["scheduler"] not in SCHEDULERS:
             raise ValueError("it is from another version of kato-form")
         settings = data.pop("settings")
         scratch = settings.pop("scratch")
@@ -63,6 +71,8 @@ class Record:
     job_id: str | None = None
     slots: int = 0
     message: str = ""
+    # What the scheduler says of the job, if that holds neither the token nor the script's path.
+    origin: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,18 @@ class Submission:
 
     @property
     def workdir(self) -> Path:
-        return self.folder.parent.parent
+        return self._top.parent.parent
+
+    @property
+    def _top(self) -> Path:
+        return self.folder.parent if self.folder.name == SHARES else self.folder
+
+    def shares(self) -> Submission | None:
+        folder = self.folder / SHARES
+        return Submission.read(folder) if folder.exists() else None
+
+    def collector(self) -> Submission:
+        return Submission.read(self._top)
 
     @property
     def scheduler(self) -> Scheduler:
@@ -100,7 +121,7 @@ class Submission:
 
     @property
     def cancel_mark(self) -> Path:
-        return self.folder / "cancelled"
+        return self._top / "cancelled"
 
     def log(self, index: int) -> Path:
         return self.folder / f"task-{index}.log"
@@ -123,10 +144,18 @@ class Submission:
         return [self.record(index) for index in range(len(self.plan.tasks))]
 
     def job_id(self, index: int, record: Record) -> str | None:
-        if record.job_id or not self.id_file.exists():
+        if not self.id_file.exists():
             return record.job_id
         whole = self.id_file.read_text().strip()
+        if record.job_id:
+            return self.scheduler.seen_from_outside(record.job_id, whole)
         return self.scheduler.element(whole, index) if len(self.plan.tasks) > 1 else whole
+
+    def owns(self, listing: Listing, record: Record) -> bool:
+        """Whether the job that the scheduler lists under one of our ids is really ours."""
+        is_unmarked = not (self.plan.token or record.origin or self.id_file.exists())
+        signs = filter(None, (self.plan.token, f"{self.folder}/", record.origin))
+        return is_unmarked or not listing.origin or any(sign in listing.origin for sign in signs)
 
 
 def submission_folders(workdir: Path) -> list[Path]:
@@ -138,5 +167,6 @@ def submission_folders(workdir: Path) -> list[Path]:
 def latest_submission(workdir: Path) -> Submission | None:
     """The newest that reached a scheduler, be it by hand; failing that, the newest dry run."""
     folders = [path for path in submission_folders(workdir) if (path / "plan.json").exists()]
-    sent = [path for path in folders if (path / "job-id").exists() or any(path.glob("task-*"))]
+    traces = ("job-id", "task-*", f"{SHARES}/task-*")
+    sent = [path for path in folders if any(any(path.glob(trace)) for trace in traces)]
     return Submission.read((sent or folders)[-1]) if folders else None

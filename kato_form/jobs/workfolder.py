@@ -17,8 +17,8 @@ from pathlib import Path
 
 from kato_form.errors import InputError, KatoFormWarning
 from kato_form.files import write_atomically
-from kato_form.form import locking
-from kato_form.form.folders import forget_progress, read_progress
+from kato_form.form import heartbeat, locking
+from kato_form.form.folders import forget_progress, read_progress, share_checkpoints
 from kato_form.form.settings import Progress
 from kato_form.jobs.job import Job
 from kato_form.printing.exports import export
@@ -38,7 +38,7 @@ _PARTIAL_PATIENCE = 50
 @dataclass(frozen=True)
 class FolderState:
     job: Job
-    in_use: bool
+    user: str | None  # the process that is using it
     complete: bool
     finished_order: int | None  # the highest order that can be read now
     progress: Progress | None
@@ -83,7 +83,7 @@ class WorkFolder:
             if self._timer:
                 self._timer.cancel()
             result, self._waiting, self._timer = self._waiting, None, None
-            if result is None:
+            if result is None or locking.is_taken_over(self.path / _LOCK):
                 return
             start = time.thread_time()
             # The checkpoints hold the same terms, and the run itself will report a full disk.
@@ -94,6 +94,8 @@ class WorkFolder:
 
     def save_result(self, result: Result) -> None:
         with self._mutex:
+            if locking.is_taken_over(self.path / _LOCK):
+                raise InputError(f"another run took over {self.path} while this one was suspended")
             write_atomically(self.path / _RESULT, export(result, "json"))
             self._waiting, self._saved_order = None, result.order
             (self.path / _PARTIAL).unlink(missing_ok=True)
@@ -119,26 +121,43 @@ def open_workfolder(path: Path, job: Job) -> Iterator[WorkFolder]:
 def check_workfolder(path: Path, job: Job) -> None:
     """Raise if `open_workfolder` would refuse the folder now. Nothing is written."""
     with as_input_error(path):
-        if is_locked(path):
+        if user_of(path):
             raise _in_use(path)
         _admit(path, job)
 
 
-def is_locked(path: Path) -> bool:
-    """Whether a run is using the folder. Asking never disturbs one that is starting."""
-    return locking.is_held(path / _LOCK)
+def user_of(path: Path) -> str | None:
+    """The run that is using the folder, if any. Asking never disturbs one that is starting."""
+    return locking.holder_of(path / _LOCK)
+
+
+def wait_until_free(path: Path) -> None:
+    """A job's last slot may still be ending, or its node may have died with the lock in hand."""
+    if user := user_of(path):
+        warnings.warn(f"{path} is in use by {user}: waiting", KatoFormWarning, stacklevel=2)
+    deadline = time.monotonic() + heartbeat.SILENCE_SECONDS + 2 * heartbeat.BEAT_SECONDS
+    while user_of(path) and time.monotonic() < deadline:
+        time.sleep(0.2)
+
+
+def join_checkpoints(path: Path, common: Path) -> None:
+    """Let the runs in `path` use the checkpoints of `common`, which may be the same folder."""
+    path.mkdir(parents=True, exist_ok=True)
+    (path / _LOCK).touch()  # or its first run would refuse it, as not empty
+    if path != common:
+        share_checkpoints(path, common)
 
 
 def read_state(path: Path) -> FolderState:
     # In this order, a run that ends meanwhile is never seen as both stopped and incomplete.
-    in_use = is_locked(path)
+    user = user_of(path)
     with as_input_error(path):
         record = _read_record(path)
     if record is None:
         raise InputError(f"{path} is not a work folder: it has no readable {_JOB}")
     complete = _order_in(path / _RESULT) == record.job.request.order
     order = record.job.request.order if complete else _readable_order(path)
-    return FolderState(record.job, in_use, complete, order, read_progress(path))
+    return FolderState(record.job, user, complete, order, read_progress(path))
 
 
 @contextlib.contextmanager
@@ -150,7 +169,10 @@ def as_input_error(path: Path) -> Iterator[None]:
 
 
 def _in_use(path: Path) -> InputError:
-    return InputError(f"the work folder {path} is in use by another run: wait, or choose another")
+    who = f" ({user})" if (user := user_of(path)) else ""
+    return InputError(
+        f"the work folder {path} is in use by another run{who}: wait, or choose another"
+    )
 
 
 def _admit(path: Path, job: Job) -> _Record | None:

@@ -13,10 +13,11 @@ from typing import Any
 import jinja2
 
 from kato_form.files import shipped
-from kato_form.programs.program import END_MARK, STEP_MARK, Program, Step
+from kato_form.programs.program import END_MARK, MIDWAY_MARK, STEP_MARK, Program, Step
 from kato_form.version import __version__
 
 _SMALL_COST = 100
+_MARKS = {"END_MARK": END_MARK, "STEP_MARK": STEP_MARK, "MIDWAY_MARK": MIDWAY_MARK}
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Draft:
     output: Output | None = None
     part: int = field(default=0, repr=False)
     cost: float = field(default=_SMALL_COST, repr=False)
+    saves_midway: bool = field(default=False, repr=False)  # as step.frm.j2 describes
 
 
 class Composer:
@@ -59,7 +61,7 @@ class Composer:
         self._factors = factors
         self._part = 0
         calls = {"use": self.use, "step": self._step, "export": self._export}
-        self.context = {**context, **calls, "part": self._begin_part}
+        self.context = {**context, **calls, **_MARKS, "part": self._begin_part}
 
     def schedule(self, template: str) -> None:
         self._render(template, {})
@@ -98,7 +100,8 @@ class Composer:
             described = f"{_source_digest()} {identity(draft.reads)} {draft!r}"
             key = sha256(described.encode()).hexdigest()[:20]
             code = str(forms.compute(draft, key)), str(forms.restore(draft, key))
-            steps.append(Step(key, draft.stage, draft.order, *code, draft.part, draft.cost))
+            resume = str(forms.resume(key)) if draft.saves_midway else ""
+            steps.append(Step(key, draft.stage, draft.order, *code, draft.part, draft.cost, resume))
             if draft.output:
                 outputs[key] = draft.output
         return Program(preamble, tuple(steps), **sizes), outputs
@@ -122,10 +125,13 @@ class Composer:
         caller: Callable[[], str],
         reads: int = 0,
         cost: float = _SMALL_COST,
+        saves_midway: bool = False,
     ) -> str:
         body = "\n".join(line.strip() for line in caller().splitlines() if line.strip())
-        draft = Draft(stage, order, body, tuple(saves), max(order, reads), None, self._part, cost)
-        self.drafts.append(draft)
+        reads = max(order, reads)
+        self.drafts.append(
+            Draft(stage, order, body, tuple(saves), reads, None, self._part, cost, saves_midway)
+        )
         return ""
 
     def _export(self, kind: str, series: str, order: int, number: int = 0) -> str:
@@ -174,7 +180,7 @@ def _environment() -> jinja2.Environment:
 @cache
 def _step_forms() -> Any:
     template = _environment().get_template("step.frm.j2")
-    return template.make_module({"END_MARK": END_MARK, "STEP_MARK": STEP_MARK})
+    return template.make_module(_MARKS)
 
 
 @cache

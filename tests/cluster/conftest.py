@@ -1,93 +1,93 @@
 import json
-import os
-import sys
+import re
 
 import pytest
-from support import DATA, cli
+from click.testing import CliRunner
+from support import DATA
 
+from kato_form.cli import main
 from kato_form.form.discovery import find_form
 from kato_form.form.settings import Settings
 
-# The real FORM, whose output stops after as many steps as the file `stall-after` says.
+# The real FORM, whose output stops after as many checkpoints as the file `stall-after` says, and
+# goes on once that file is gone. Each start is logged with its node, its arguments and its scratch.
 STALLING_FORM = """\
-#!{python}
-import pathlib, subprocess, sys, time
-here = pathlib.Path(__file__).parent
-limit = here / "stall-after"
-left = int(limit.read_text()) if limit.exists() and "-v" not in sys.argv else None
-with subprocess.Popen([{form!r}, *sys.argv[1:]], stdout=subprocess.PIPE, text=True) as form:
-    for line in form.stdout:
-        if left is not None and line.startswith("@finished"):
-            if left == 0:
-                (here / "stalled").touch()
-                time.sleep(300)
-            left -= 1
-        print(line, end="", flush=True)
-sys.exit(form.returncode)
-"""
-
-# Stand-ins that answer in the words of OpenPBS's own commands. The file `queue` lists its jobs.
-PBS_COMMAND = """\
-#!{python}
-import json, pathlib, sys
-here, name, arguments = pathlib.Path(__file__).parent, pathlib.Path(__file__).name, sys.argv[1:]
-if (here / "down").exists():
-    sys.exit(f"{{name}}: cannot connect to server head (errno=15010)")
-queue = json.loads((here / "queue").read_text())
-with (here / "calls").open("a") as calls:
-    print(json.dumps([name, *arguments]), file=calls)
-status = 0
-if name == "qsub":
-    number = 100 + (here / "calls").read_text().count('["qsub"')
-    lines = pathlib.Path(arguments[-1]).read_text().splitlines()
-    last = [int(line.split("-")[-1]) for line in lines if line.startswith("#PBS -J")]
-    ids = [f"{{number}}[{{k}}].head" for k in range(last[0] + 1)] if last else [f"{{number}}.head"]
-    queue.update(dict.fromkeys(ids, "Q"))
-    print(f"{{number}}[].head" if last else ids[0])
-for job in [] if name == "qsub" else [word for word in arguments if word != "-f"]:
-    if job not in queue:
-        print(f"{{name}}: Unknown Job Id {{job}}", file=sys.stderr)
-        status = 153
-    elif name == "qdel":
-        del queue[job]
-    else:
-        print(f"Job Id: {{job}}.example\\n    Job_Name = x\\n    job_state = {{queue[job]}}")
-        walltime = here / "walltime"
-        print(f"    Resource_List.walltime = {{walltime.read_text()}}" if walltime.exists() else "")
-if name != "qstat":
-    (here / "queue").write_text(json.dumps(queue))
-sys.exit(status)
+#!/bin/bash
+here=${{0%/*}} left=-1
+[ "$1" = -v ] && exec "{form}" -v
+echo "${{SLURMD_NODENAME:-here}} $1 $(readlink scratch)" >> "$here/starts"
+[ -e "$here/stall-after" ] && left=$(< "$here/stall-after")
+"{form}" "$@" | while IFS= read -r line; do
+    if [[ $line == @* ]] && ((left-- == 0)); then
+        : > "$here/stalled"
+        while [ -e "$here/stall-after" ]; do sleep 0.1; done
+    fi
+    printf '%s\\n' "$line"
+done
 """
 
 
-def install(path, template):
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(template.format(python=sys.executable, form=str(find_form(Settings()))))
-    path.chmod(0o755)
-    return path
+class StallingForm:
+    def __init__(self, folder):
+        folder.mkdir(exist_ok=True)
+        self.path = folder / "tform"
+        self.path.write_text(STALLING_FORM.format(form=find_form(Settings())))
+        self.path.chmod(0o755)
+        self.has_stalled = (folder / "stalled").exists
+
+    def __str__(self):
+        return str(self.path)
+
+    def stall_after(self, checkpoints):
+        self.path.with_name("stall-after").write_text(str(checkpoints))
+        return self
+
+    def go_on(self):
+        self.path.with_name("stall-after").unlink()
+
+    def starts(self):
+        return [
+            line.split(" ", 2) for line in self.path.with_name("starts").read_text().splitlines()
+        ]
+
+
+@pytest.fixture(scope="session")
+def new_form(tmp_path_factory):
+    return lambda: StallingForm(tmp_path_factory.mktemp("form"))
 
 
 @pytest.fixture
-def stalling_form(tmp_path):
-    return install(tmp_path / "form" / "tform", STALLING_FORM)
+def form(new_form):
+    return new_form()
 
 
-@pytest.fixture
-def pbs_folder(tmp_path, monkeypatch):
-    folder = tmp_path / "pbs"
-    for name in ("qsub", "qstat", "qdel"):
-        install(folder / name, PBS_COMMAND)
-    (folder / "queue").write_text("{}")
-    (folder / "calls").touch()
-    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
-    return folder
+@pytest.fixture(scope="session")
+def kato():
+    """The command, in this process. It gives the output, or with `fails` the error."""
+
+    def run(*arguments, fails=False, **env):
+        words = list(map(str, arguments))
+        done = CliRunner().invoke(main, words, env=env, catch_exceptions=False)
+        assert bool(done.exit_code) == fails, done.output
+        return done.stderr if fails else done.stdout
+
+    return run
 
 
-@pytest.fixture
-def statuses():
-    return lambda folder, **options: json.loads(
-        cli("status", folder, "--format", "json", **options).stdout
-    )
+@pytest.fixture(scope="session")
+def statuses(kato):
+    return lambda folder, **env: json.loads(kato("status", folder, "--format", "json", **env))
+
+
+@pytest.fixture(scope="session")
+def computed():
+    """The key of each step that any job under a folder has computed, as often as it has."""
+
+    def keys(folder):
+        logs = "".join(path.read_text() for path in folder.rglob("form.log"))
+        return re.findall(r"^@finished (\w+)", logs, re.MULTILINE)
+
+    return keys
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""A real one-node Slurm on loopback, with its own ports, key and folder."""
+"""A real Slurm of several nodes, all on loopback, with its own ports, key and folder."""
 
 import getpass
 import os
@@ -13,20 +13,21 @@ from pathlib import Path
 import pytest
 
 PROGRAMS = ("munged", "mungekey", "slurmctld", "slurmd", "sbatch", "squeue", "scontrol", "sinfo")
+# Slurm takes a first node named localhost for its only one.
+NODES = ("first", "second", "localhost")
 CONFIG = """\
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort={controller_port}
-SlurmdPort={node_port}
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 AuthType=auth/munge
 AuthInfo=socket={folder}/munge.sock,cred_expire=5
 SlurmUser={user}
 SlurmdUser={user}
 StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
+SlurmdSpoolDir={folder}/spool-%n
 SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+SlurmdPidFile={folder}/slurmd-%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
@@ -34,36 +35,42 @@ MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres
 DefMemPerCPU=2000
-SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=20000
-PartitionName=main Nodes=localhost Default=YES State=UP
-PartitionName=closed Nodes=localhost State=DOWN
+{nodes}
+PartitionName=main Nodes=ALL Default=YES State=UP
+PartitionName=short Nodes=ALL MaxTime=5 State=UP
+PartitionName=closed Nodes=ALL State=DOWN
 """
+NODE = "NodeName={} NodeAddr=127.0.0.1 Port={} CPUs=8 RealMemory=20000"
 
 
 def wait_until(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(0.03)
     return value
 
 
-def _free_ports():
-    with socket.socket() as first, socket.socket() as second:
-        first.bind(("127.0.0.1", 0))
-        second.bind(("127.0.0.1", 0))
-        return first.getsockname()[1], second.getsockname()[1]
+def _free_ports(count):
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.socket()) for _ in range(count)]
+        for each in sockets:
+            each.bind(("127.0.0.1", 0))
+        return [each.getsockname()[1] for each in sockets]
 
 
-def _end(process):
-    process.terminate()
-    try:
-        process.wait(20)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def _end(daemons):
+    """They keep nothing that is worth an orderly end, which takes seconds."""
+    for daemon in daemons:
+        daemon.kill()
+        daemon.wait()
 
 
 @contextmanager
@@ -78,13 +85,13 @@ def running_slurm():
         # A socket's path must be short, which pytest's folders are not.
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp")))
         folder.chmod(0o755)
-        controller_port, node_port = _free_ports()
+        controller_port, *node_ports = _free_ports(1 + len(NODES))
         (folder / "slurm.conf").write_text(
             CONFIG.format(
                 folder=folder,
                 user=getpass.getuser(),
                 controller_port=controller_port,
-                node_port=node_port,
+                nodes="\n".join(map(NODE.format, NODES, node_ports)),
             )
         )
         foreign = ("SLURM", "SBATCH", "SQUEUE", "SCANCEL", "SINFO")
@@ -92,10 +99,10 @@ def running_slurm():
         env.update(PATH=path, SLURM_CONF=str(folder / "slurm.conf"))
         log = stack.enter_context((folder / "daemons.log").open("w"))
         daemons = []
+        stack.callback(_end, daemons)
 
         def start(*command):
             daemons.append(subprocess.Popen(command, env=env, cwd=folder, stdout=log, stderr=log))
-            stack.callback(_end, daemons[-1])
 
         def ask(*command):
             return subprocess.run(command, env=env, capture_output=True, text=True).stdout.strip()
@@ -114,7 +121,10 @@ def running_slurm():
         start("munged", "--foreground", "--force", f"--socket={folder}/munge.sock", *files)
         wait_until(lambda: alive() and (folder / "munge.sock").exists(), "munged")
         start("slurmctld", "-D")
-        start("slurmd", "-D", "-N", "localhost")
+        # A node that finds no controller waits seconds before it tries again.
+        wait_until(lambda: alive() and _listens(controller_port), "slurmctld")
+        for node in NODES:
+            start("slurmd", "-D", "-N", node)
         wait_until(
             lambda: alive() and ask("sinfo", "-h", "-p", "main", "-o", "%t") == "idle", "Slurm"
         )

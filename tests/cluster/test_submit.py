@@ -1,13 +1,20 @@
 """What `submit` writes and refuses, with no scheduler at hand."""
 
+import math
+import socket
 import subprocess
 
 import pytest
 from click.testing import CliRunner
 from cluster.live_slurm import wait_until
-from support import COMMAND, cli, cli_error
+from support import COMMAND
 
 from kato_form.cli import main
+from kato_form.input.loading import build_system
+from kato_form.jobs.job import Job
+from kato_form.jobs.sharing import plan_shares
+from kato_form.jobs.submission import Task
+from kato_form.programs.request import Request
 
 
 @pytest.fixture
@@ -114,7 +121,9 @@ def test_a_site_overrides_a_template(dry_run, config, tmp_path):
         ((), "[slurm]\nsetup = 'module load x'", "list of strings"),
         ((), "[slurm]\ncpus = 0", "at least 1"),
         ((), '[slurm]\ndirectives = ["--qos=a\\nrm x"]', "one line"),
-        ((), "[slurm]\ndirectives = ['--clusters=b']", "SLURM_CLUSTERS"),
+        ((), "[slurm]\nscratch = 'tmp'", "must start with /"),
+        (("--nodes", 2, "--mpi-ranks", 3), "", "choose one"),
+        (("--nodes", 0), "", "--nodes"),
         ((), "[cluster]\ntemplates = 'absent'", "no folder"),
     ],
 )
@@ -132,29 +141,72 @@ def test_a_line_break_in_the_path_is_refused(dry_run, tmp_path):
     assert "line break" in dry_run("--workdir", tmp_path / "a\n#SBATCH --uid=0").stderr
 
 
-def test_another_jobs_folder_is_refused(dry_run, tmp_path):
-    cli("run", "--system", "quartic", "--order", 2, "--workdir", tmp_path / "run")
+def test_another_jobs_folder_is_refused(dry_run, kato, tmp_path):
+    kato("run", "--system", "quartic", "--order", 2, "--workdir", tmp_path / "run")
     assert "belongs to another job" in dry_run().stderr
     assert "its own folder" in dry_run("--order", "2,4").stderr
 
 
-def test_a_missing_scheduler_is_named(tmp_path, config):
+def test_a_missing_scheduler_is_named(tmp_path, kato, config):
     command = ("submit", "--scheduler", "slurm", "--system", "henon", "--order", 2)
-    env = {"PATH": str(tmp_path), "KATO_FORM_CONFIG": str(config)}
-    assert "sbatch is not on PATH" in cli_error(*command, "--workdir", tmp_path / "run", env=env)
+    error = kato(*command, "--workdir", tmp_path / "run", fails=True, PATH=str(tmp_path))
+    assert "sbatch is not on PATH" in error
 
 
-def test_status_of_a_plain_run(tmp_path, stalling_form, statuses):
+def test_a_run_of_one_part_is_one_job(dry_run, tmp_path):
+    done = dry_run("--nodes", 4, "--method", "magnus")
+    assert "no independent parts" in done.stderr
+    assert done.stdout.count("#!/bin/bash") == 1
+
+
+def test_shares_hold_each_table_once_and_the_largest_alone(tmp_path):
+    def shares(nodes, *orders):
+        jobs = {n: Job(build_system("henon", n), Request(n)).to_json() for n in orders}
+        return plan_shares(tmp_path, [Task(str(n), str(n), job) for n, job in jobs.items()], nodes)
+
+    # Part k is the table of order 2k, with the monomials of degree 2k + 2 in four variables.
+    costs = [math.comb(2 * k + 6, 4) * (2 * k) ** 2 for k in range(1, 6)]
+    assert shares(2, 6, 10) == ([{"10": [5]}, {"10": [4, 3, 2, 1]}], sum(costs) / costs[-1])
+    assert len(shares(99, 10).parts) == 5
+
+
+def test_ids_keep_the_cluster_that_sbatch_names(tmp_path, kato, config, statuses, monkeypatch):
+    """Several clusters need slurmdbd, so these commands answer as their manual pages say."""
+    calls = tmp_path / "calls"
+    answers = {
+        "sbatch": 'for last; do :; done; echo "$last" > "$0.script"; echo "7;far"',
+        "squeue": 'echo CLUSTER: far; for id in 7 7_0 7_1; do echo "$id|PENDING|None|'
+        f'(null) {tmp_path}/run/cluster/1/shares/job.sh"; done',
+        "scancel": "",
+    }
+    for name, answer in answers.items():
+        (tmp_path / name).write_text(f'#!/bin/sh\necho {name} "$@" >> {calls}\n{answer}\n')
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    options = ("--system", "henon", "--order", 4, "--nodes", 2, "--workdir", tmp_path / "run")
+    kato("submit", "--scheduler", "slurm", *options)
+    found = [(s["state"], s["job_id"]) for s in statuses(tmp_path / "run")]
+    assert found == [("pending", "7_0;far"), ("pending", "7_1;far"), ("pending", "7;far")]
+    kato("cancel", tmp_path / "run")
+    _, collect, *later = calls.read_text().splitlines()
+    assert "--clusters=far --dependency=afterany:7 " in collect
+    assert all(" --clusters=far " in call for call in later)
+    assert later[-1] == "scancel --clusters=far 7 7_1 7_0"
+
+
+def test_status_of_a_plain_run(tmp_path, kato, form, statuses):
     folder = tmp_path / "run"
-    assert "no folder" in cli_error("status", folder)
-    assert "not a work folder" in cli_error("status", tmp_path)
-    stalling_form.with_name("stall-after").write_text("2")
-    options = ["--system", "henon", "--order", "8", "--workdir", folder, "--form", stalling_form]
-    with subprocess.Popen([*COMMAND, "run", *options]) as run:
+    assert "no folder" in kato("status", folder, fails=True)
+    assert "not a work folder" in kato("status", tmp_path, fails=True)
+    options = ["--system", "henon", "--order", "8", "--workdir", folder, "--form", form.path]
+    form.stall_after(2)
+    with subprocess.Popen([*COMMAND, "run", *options, "--workers", "1"]) as run:
         try:
-            wait_until(stalling_form.with_name("stalled").exists, "the run to start")
-            assert statuses(folder)[0]["state"] == "running"
-            assert "nothing was submitted" in cli_error("cancel", folder)
+            wait_until(form.has_stalled, "the run to start")
+            [status] = statuses(folder)
+            assert status["state"] == "running"
+            assert f"process {run.pid} on {socket.gethostname()}" in status["detail"]
+            assert "nothing was submitted" in kato("cancel", folder, fails=True)
         finally:
             run.terminate()
     assert statuses(folder)[0]["state"] == "failed"

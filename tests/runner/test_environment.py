@@ -1,13 +1,15 @@
 """Finding FORM, measuring the machine, reading units, and `doctor`."""
 
 import os
+from pathlib import Path
 
 import pytest
 from support import cli, cli_error
 from toy_programs import expected_powers, powers, run
 
 from kato_form.errors import FormError, InputError
-from kato_form.form import discovery, resources
+from kato_form.form import discovery, resources, runner
+from kato_form.form.buffers import Buffers
 from kato_form.form.discovery import find_form
 from kato_form.form.settings import Settings
 from kato_form.form.units import format_memory, parse_duration, parse_memory
@@ -124,6 +126,40 @@ def test_slurms_grant_of_memory(machine, monkeypatch):
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "100")
     monkeypatch.setenv("SLURM_CPUS_ON_NODE", "3")
     assert resources.usable_memory(machine()) == 300 * 2**20
+
+
+@pytest.mark.parametrize(
+    ("variables", "ranks", "megabytes"),
+    [
+        ({"MEM_PER_CPU": 100, "CPUS_ON_NODE": 4, "TASKS_PER_NODE": "4(x8)"}, 32, 100),
+        ({"MEM_PER_CPU": 100, "CPUS_ON_NODE": 1, "TASKS_PER_NODE": "1,4(x2)"}, 9, 100),
+        ({"MEM_PER_NODE": 800, "TASKS_PER_NODE": "1,4(x2)"}, 9, 200),
+        ({"MEM_PER_NODE": 800, "TASKS_PER_NODE": "1"}, 8, 100),
+        ({"MEM_PER_NODE": 800}, 8, 100),
+    ],
+)
+def test_a_nodes_memory_is_shared_by_its_own_ranks(
+    variables, ranks, megabytes, machine, monkeypatch
+):
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SLURM_{name}", str(value))
+    room = runner._room(Settings(mpi_ranks=ranks), Buffers.for_program(powers(1)))
+    assert room.memory == megabytes << 20
+
+
+def test_pbs_lists_the_ranks_of_each_node(machine, monkeypatch, tmp_path):
+    (tmp_path / "nodes").write_text("a\na\nb\nb\nc\nc\n")
+    monkeypatch.setenv("PBS_NODEFILE", str(tmp_path / "nodes"))
+    root = machine("0::/job", {"job/memory.max": "600000000"})
+    assert resources.memory_of_a_rank(6, root) == 300_000_000
+
+
+def test_a_folder_in_memory_is_known_by_its_nearest_mount(machine):
+    root = machine()
+    mounts = "a / ext4 rw 0 0\nb /node tmpfs rw 0 0\nc /node/disk xfs rw 0 0\n"
+    (root / "proc/self/mounts").write_text(mounts)
+    places = ("/nodes", "/node/job", "/node/disk/job")
+    assert [resources.is_in_memory(Path(place), root) for place in places] == [False, True, False]
 
 
 def test_units():

@@ -150,19 +150,34 @@ def test_stale_scratch_goes_but_not_that_of_a_folder_it_was_copied_from(tmp_path
 
     def copy_the_living_run(*_):
         shutil.copytree(scratch, saved)
-        (copy / "checkpoints").mkdir(parents=True)
-        (copy / "checkpoints" / "scratch").symlink_to(next(scratch.iterdir()))
+        (copy / "running-12345678").mkdir(parents=True)
+        (copy / "running-12345678" / "scratch").symlink_to(next(scratch.iterdir()))
         run(powers(1), workdir=copy)
         assert list(scratch.iterdir())
 
     settings = Settings(workdir=workdir, scratch=scratch)
     run(powers(1), workdir=workdir)
     execute(powers(1), settings, on_step=copy_the_living_run)
-    # As a power cut would have left it.
-    shutil.copytree(saved, scratch, dirs_exist_ok=True)
-    (workdir / "checkpoints" / "scratch").symlink_to(next(scratch.iterdir()))
-    run(powers(1), workdir=workdir)
-    assert not list(scratch.iterdir())
+    # As a power cut would have left it, under this release and under the first.
+    for place in (workdir / "running-12345678", workdir / "checkpoints"):
+        shutil.copytree(saved, scratch, dirs_exist_ok=True)
+        place.mkdir(exist_ok=True)
+        (place / "scratch").symlink_to(next(scratch.iterdir()))
+        run(powers(1), workdir=workdir)
+        assert not [*scratch.iterdir(), *workdir.glob("running-*")]
+
+
+def test_variables_in_the_scratch_folder_are_expanded(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOCAL", str(tmp_path / "disk"))
+    monkeypatch.setenv("JOB", "7")
+    (tmp_path / "US$10").mkdir()
+    for scratch in ("$LOCAL/job-${JOB}", "US$10/$JOB"):
+        run(powers(1), scratch=scratch)
+    made = {str(path.relative_to(tmp_path)) for path in tmp_path.rglob("*")}
+    assert made == {"disk", "disk/job-7", "US$10", "US$10/7"}
+    with pytest.raises(InputError, match=r"needs \$NO_SUCH_DISK, which is not set"):
+        run(powers(1), scratch="$NO_SUCH_DISK/x")
 
 
 def test_a_scratch_that_is_a_file_is_refused(tmp_path):

@@ -1,9 +1,10 @@
 """No FORM process outlives its parent; and ParFORM with its launcher."""
 
+import os
 import signal
 import subprocess
+from pathlib import Path
 
-import pexpect
 import pytest
 from toy_programs import (
     ENDLESS,
@@ -20,12 +21,13 @@ from toy_programs import (
 
 from kato_form.errors import FormError, InputError
 from kato_form.form.discovery import find_form
+from kato_form.form.resources import process_tree
 from kato_form.form.settings import Settings
 
 pytestmark = needs_proc
 
 
-def interrupt(number, folder, setup="", **settings):
+def interrupt(number, folder, setup="", send=os.kill, **settings):
     """Send a signal to a Python whose FORM is at work. Returns its exit status and stderr."""
     code = (
         f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler); {setup}\n"
@@ -38,7 +40,7 @@ def interrupt(number, folder, setup="", **settings):
             assert python.stdout.readline() == "busy\n"
             assert processes_in(folder)
             for each in number if isinstance(number, list) else [number]:
-                python.send_signal(each)
+                send(python.pid, each)
             message = python.communicate(timeout=60)[1]
         finally:
             python.kill()
@@ -57,20 +59,37 @@ def test_a_signal_ends_the_run_in_good_order(number, tmp_path):
     assert (workdir / "checkpoints" / "k0.step").exists()
 
 
+def test_suspending_a_run_suspends_form_and_ctrl_c_still_ends_both_in_good_order(tmp_path):
+    def states():
+        stats = (Path(f"/proc/{pid}/stat").read_text() for pid in processes_in(tmp_path))
+        return {stat.rpartition(")")[2].split()[0] for stat in stats}
+
+    def send(python, number):
+        # PBS accounts and signals by session, and a terminal signals a process group.
+        assert {os.getsid(pid) for pid in process_tree(python)} == {python}
+        os.killpg(python, signal.SIGSTOP)
+        eventually(lambda: states() == {"T"})
+        os.killpg(python, signal.SIGCONT)
+        os.killpg(python, number)
+
+    _, message = interrupt(signal.SIGINT, tmp_path, send=send, workdir=str(tmp_path))
+    assert "KeyboardInterrupt: The finished steps are kept" in message
+    assert "FORM failed" not in message
+
+
 def test_output_is_not_lost_when_form_ends_just_after_a_silence(monkeypatch):
-    isalive = pexpect.spawn.isalive
-
-    def ask_late(child):
-        eventually(lambda: not isalive(child))
-        return False
-
-    monkeypatch.setattr(pexpect.spawn, "isalive", ask_late)
-    assert run(program("#system sleep 0.2\nLocal E# = 5;"))[0] == ["5"]
+    monkeypatch.setattr(subprocess.Popen, "poll", subprocess.Popen.wait)
+    assert run(program("#system sleep 0.1\nLocal E# = 5;"))[0] == ["5"]
 
 
 def test_nohup_is_respected(tmp_path):
     setup = "signal.signal(signal.SIGHUP, signal.SIG_IGN)"
-    status, _ = interrupt([signal.SIGHUP, signal.SIGTERM], tmp_path, setup, scratch=str(tmp_path))
+
+    def send(python, number):
+        (os.killpg if number == signal.SIGHUP else os.kill)(python, number)
+
+    signals = [signal.SIGHUP, signal.SIGTERM]
+    status, _ = interrupt(signals, tmp_path, setup, send, scratch=str(tmp_path))
     assert status == 128 + signal.SIGTERM
 
 

@@ -1,9 +1,13 @@
 """Whole runs: killed and restarted, extended, and on other FORMs."""
 
+import functools
 import json
+import multiprocessing
+import os
 import random
 import signal
 import subprocess
+import threading
 from collections import Counter
 
 import pytest
@@ -16,10 +20,10 @@ from toy_programs import (
     needs_proc,
     needs_tform,
     processes_in,
-    script,
 )
 
 from kato_form import block_diagonalize, load
+from kato_form.form.checkpoints import Checkpoints
 
 WAYS = [
     *(("kato", algorithm) for algorithm in ("explicit", "triangle", "projector", "flow")),
@@ -31,22 +35,19 @@ RUNS = [*(("henon", *way) for way in WAYS), HYPERVIRIAL]
 SYMBOLIC = "(p1^2 + w^2*q1^2)/2 + (p2^2 + q2^2)/2 + alpha*g*q1^2*q2"
 MATRIX = ([0, 0, 1, 3], [[0, 1, 2, 0], [1, 1, 1, 3], [2, 1, 0, 1], [0, 3, 1, 2]])
 
-# FORM is faster than any poll, so the run kills itself at the moment that it seals a given step.
-KILLED_RUN = """
-import signal, threading
-from kato_form import block_diagonalize
-from kato_form.form.checkpoints import Checkpoints
 
-seal, one_lane_at_a_time = Checkpoints.seal, threading.Lock()
-def seal_or_die(self, *arguments):
-    with one_lane_at_a_time:
-        if len(self.sealed) == {steps}:
-            os.kill(os.getpid(), signal.SIGKILL)
-        return seal(self, *arguments)
+def killed_run(steps, options):
+    """FORM is faster than any poll, so the run kills itself as it is about to seal a given step."""
+    seal, one_lane_at_a_time = Checkpoints.seal, threading.Lock()
 
-Checkpoints.seal = seal_or_die
-block_diagonalize(**{options!r})
-"""
+    def seal_or_die(self, *arguments):
+        with one_lane_at_a_time:
+            if len(self.sealed) == steps:
+                os.kill(os.getpid(), signal.SIGKILL)
+            return seal(self, *arguments)
+
+    Checkpoints.seal = seal_or_die
+    block_diagonalize(**options)
 
 
 def published_terms(system, method, order):
@@ -67,8 +68,12 @@ def test_a_run_killed_at_random_moments_goes_on(system, method, algorithm, tmp_p
     options["workdir"] = str(tmp_path)
     times_computed = {}
     for steps in sorted(random.Random(method + algorithm).sample(range(1, total), 3)):
-        killed = subprocess.run(script(KILLED_RUN.format(steps=steps, options=options)), timeout=99)
-        assert killed.returncode == -signal.SIGKILL
+        killed = multiprocessing.get_context("fork").Process(
+            target=killed_run, args=(steps, options)
+        )
+        killed.start()
+        killed.join(99)
+        assert killed.exitcode == -signal.SIGKILL
         eventually(lambda: not processes_in(tmp_path))
         assert len(sealed(tmp_path)) == steps
         times_computed = {k: computed(tmp_path).count(k) for k in sealed(tmp_path)} | times_computed
@@ -134,10 +139,14 @@ def test_other_forms_give_the_published_terms(other, system, method, algorithm):
     assert result.provenance["form"].startswith("ParFORM" if "mpi_ranks" in other else "TFORM")
 
 
+@functools.cache
+def with_generator(name, method, algorithm, **form):
+    system = {"symbolic": SYMBOLIC, "matrix": MATRIX}[name]
+    return block_diagonalize(system, 4, method=method, algorithm=algorithm, generator=True, **form)
+
+
 @pytest.mark.parametrize("other", OTHER_FORMS)
-@pytest.mark.parametrize("system", [SYMBOLIC, MATRIX], ids=["symbolic", "matrix"])
-@pytest.mark.parametrize(("method", "algorithm"), WAYS)
-def test_other_forms_agree_with_the_default(other, system, method, algorithm):
-    options = {"method": method, "algorithm": algorithm, "generator": True}
-    expected = block_diagonalize(system, 4, **options)
-    assert block_diagonalize(system, 4, **options, **other) == expected
+@pytest.mark.parametrize("system", ["symbolic", "matrix"])
+@pytest.mark.parametrize("way", WAYS, ids="-".join)
+def test_other_forms_agree_with_the_default(other, system, way):
+    assert with_generator(system, *way, **other) == with_generator(system, *way)

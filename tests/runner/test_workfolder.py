@@ -13,9 +13,9 @@ from kato_form.input.loading import build_system
 from kato_form.jobs.job import Job
 from kato_form.jobs.workfolder import (
     check_workfolder,
-    is_locked,
     open_workfolder,
     read_state,
+    user_of,
 )
 from kato_form.programs.request import Request
 from kato_form.results.storage import load
@@ -104,9 +104,9 @@ def test_a_newer_format_is_refused(tmp_path):
 
 def test_a_folder_in_use_is_refused(tmp_path):
     with open_workfolder(tmp_path, job()):
-        assert read_state(tmp_path).in_use
+        assert read_state(tmp_path).user
         assert_refused(tmp_path, job(), "in use")
-    assert not is_locked(tmp_path)
+    assert not user_of(tmp_path)
 
 
 def test_asking_for_the_state_never_turns_a_run_away(tmp_path):
@@ -114,7 +114,7 @@ def test_asking_for_the_state_never_turns_a_run_away(tmp_path):
 
     def pester():
         while not done.wait(0.0001):
-            is_locked(tmp_path)
+            user_of(tmp_path)
 
     onlooker = threading.Thread(target=pester)
     onlooker.start()
