@@ -100,12 +100,16 @@ def _header(result: Result) -> Iterator[tuple[str, str]]:
         yield "System", f"{system.name} ({', '.join(facts)})"
         if system.resonances:
             yield "Resonances", "; ".join(map(system.partition.written, system.resonances))
+        if system.keep:
+            yield "Kept", "; ".join(map(system.partition.written, system.keep))
         if system.blocks:
             yield "Blocks", ", ".join(map(str, system.blocks))
         if system.subspace:
             yield "Subspace", "; ".join(system.subspace.conditions)
             yield from (("States", line) for line in reduced_modes(system.subspace))
     yield from _modes(result.hamiltonian)
+    if result.frame:
+        yield "Frame", f"rotating, R = exp(-i F t) with F = {result.frame}"
     yield "Method", f"{result.method}, through order {result.order}"
     if result.method == "schrieffer-wolff" and result.generator is not None:
         yield "Generator", f"the exponent, U = exp(i {'alpha ' * result.hamiltonian.shows_alpha}G)"

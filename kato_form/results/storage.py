@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
+from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
+from kato_form.modes.drive import Drive
 from kato_form.modes.kinds import mode_of
+from kato_form.modes.mode import Mode
 from kato_form.modes.space import Space
 from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Operator, Series
 from kato_form.results.editing import complex_parameters_of
@@ -66,8 +69,10 @@ def to_json(result: Result, **derived: object) -> str:
     names, system = complex_parameters_of(result), result.system
     if names or needs_second_format(system or System("", result.hamiltonian)):
         data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
-    if system is None or system.subspace:
+    if system is None or system.subspace or result.frame is not None:
         data |= described_space(result.hamiltonian)
+    if result.frame is not None:
+        data["frame"] = series_to_json(Series([result.frame]))
     if result.algorithm:
         data["algorithm"] = result.algorithm
     data["hamiltonian"] = _terms(result.hamiltonian, length)
@@ -83,7 +88,7 @@ def to_json(result: Result, **derived: object) -> str:
 def needs_second_format(system: System) -> bool:
     """Format 1 knows real parameters, α, and whole matrices or harmonic oscillators of positive
     frequency."""
-    if not system.partition.has_constant_gaps:
+    if system.keep or not system.partition.has_constant_gaps:
         return True
     if type(system.hamiltonian[0]) not in _KINDS or not system.hamiltonian.shows_alpha:
         return True
@@ -93,9 +98,23 @@ def needs_second_format(system: System) -> bool:
 
 def described_space(series: Series) -> dict[str, object]:
     """What terms do not show: the modes, unless they are plain oscillators or a matrix, and α."""
-    modes = [{"name": mode.name, "kind": mode.kind} for h in list(series)[:1] for mode in h.space]
+    modes = [_mode_to_json(mode) for h in list(series)[:1] for mode in h.space]
     is_plain = all(mode["kind"] in ("", "oscillator") and not mode["name"] for mode in modes)
     return ({} if is_plain else {"space": modes}) | ({} if series.shows_alpha else {"alpha": False})
+
+
+def _mode_to_json(mode: Mode) -> dict[str, str]:
+    own = {"frequency": str(mode.frequency), "time": mode.time} if isinstance(mode, Drive) else {}
+    return {"name": mode.name, "kind": mode.kind, **own}
+
+
+def _mode_from_json(data: Mapping[str, Any]) -> Mode:
+    kind, name = field(data, "kind", str), field(data, "name", str)
+    if kind != "drive":
+        return mode_of(kind, name)
+    if not (time := field(data, "time", str)).isidentifier() or not name.isprintable():
+        raise InputError('a drive needs a "name", and a "time" of letters, digits and _')
+    return Drive(name=name, frequency=parse_coefficient(field(data, "frequency", str)), time=time)
 
 
 def _reader_for(data: Mapping[str, Any], plain: Callable[[], AnyOperator]) -> TermReader:
@@ -105,8 +124,7 @@ def _reader_for(data: Mapping[str, Any], plain: Callable[[], AnyOperator]) -> Te
     elif not listed or not all(type(mode) is dict for mode in listed):
         raise InputError('"space" must be a list of modes, each with a "name" and a "kind"')
     else:
-        modes = (mode_of(field(mode, "kind", str), field(mode, "name", str)) for mode in listed)
-        zero = Operator.over(Space(modes))
+        zero = Operator.over(Space(map(_mode_from_json, listed)))
     return TermReader(zero, strings(data, "complex"), field(data, "alpha", bool, True))
 
 
@@ -119,6 +137,7 @@ def system_to_json(system: System) -> dict[str, Any]:
     length = len(system.hamiltonian)
     optional = {
         "resonances": [list(shift) for shift in system.resonances],
+        "keep": [list(coupling) for coupling in system.keep],
         "blocks": list(system.blocks or ()),
         "subspace": system.subspace and _subspace_to_json(system.subspace),
         "classical": system.classical,
@@ -173,6 +192,7 @@ def system_from_json(data: Mapping[str, Any]) -> System:
         ),
         complex_parameters=reader.complex_names,
         subspace=_subspace_from_json(field(data, "subspace", dict, None), reader.zero.space),
+        keep=_mask_from_json(field(data, "keep", list, []), reader.zero),
     )
     if not _starts_unperturbed(system):
         raise InputError('order 0 of "hamiltonian" must be diagonal, with one power of hbar')
@@ -182,6 +202,15 @@ def system_from_json(data: Mapping[str, Any]) -> System:
 def _starts_unperturbed(system: System) -> bool:
     terms = [term for term in system.hamiltonian[0].coefficients if term.factors]
     return all(term.is_diagonal for term in terms) and len({x.half_hbar for x in terms}) <= 1
+
+
+def _mask_from_json(listed: list[Any], zero: AnyOperator) -> tuple[tuple[int, ...], ...]:
+    if zero.space[0].blocks_by == "shifts":
+        return tuple(integers(shift, "keep", zero.space.slots) for shift in listed)
+    pairs = tuple(integers(pair, "keep", 2) for pair in listed)
+    if not all(0 <= row < zero.size for pair in pairs for row in pair):
+        raise InputError('"keep" must hold pairs of rows that the matrix has')
+    return pairs
 
 
 def _subspace_to_json(subspace: Subspace) -> dict[str, object]:
@@ -248,7 +277,7 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
             raise InputError(f'in "system", {error}') from None
         if system.hamiltonian.order < order:
             raise InputError(f'"order" is {order}, but "system" stops at {described["order"]}')
-    if system is None:
+    if system is None or system.space.drives:
         reader = _reader_for(data, lambda: _zero_like_terms(data))
     else:
         zero = Operator.over(system.effective_space)
@@ -267,6 +296,9 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         system=system,
         warnings=strings(data, "warnings"),
         provenance=field(data, "provenance", dict, {}),
+        frame=reader.series(field(data, "frame", list), "frame", 1)[0]
+        if reader.zero.space.drives
+        else None,
     )
 
 

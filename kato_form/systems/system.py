@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from kato_form.modes.mechanics import Mechanics, mechanics_for
 from kato_form.modes.space import Space
 from kato_form.operators import AnyOperator, Scalar, Series
 from kato_form.systems.energy_partition import EnergyPartition
+from kato_form.systems.masks import MaskedRows, MaskedShifts
 from kato_form.systems.partition import Partition
 from kato_form.systems.row_partition import RowPartition
 from kato_form.systems.shift_partition import ShiftPartition
@@ -18,13 +19,15 @@ from kato_form.systems.subspace import Subspace
 from kato_form.systems.subspace_partition import SubspacePartition
 
 _PARTITIONS: dict[str, type[Partition]] = {"shifts": ShiftPartition, "rows": RowPartition}
+_MASKS: dict[str, type[MaskedShifts | MaskedRows]] = {"shifts": MaskedShifts, "rows": MaskedRows}
 
 
 @dataclass(frozen=True)
 class System:
     """H = H0 + αH1 + α²H2 + …, expanded to the order of the run.
 
-    It acts on `space`, a tuple of modes. H0 is diagonal in their quanta.
+    It acts on `space`, a tuple of modes. H0 is diagonal in their quanta. Under a drive, the space
+    is Floquet's, and H0 also holds −iħ ∂/∂t.
     """
 
     name: str
@@ -56,6 +59,13 @@ class System:
     complex_parameters: tuple[str, ...] = ()
     # The states whose effective Hamiltonian is wanted, if not all.
     subspace: Subspace | None = None
+    # The mask: shifts, or pairs of rows, that are kept with their opposites but not their sums.
+    keep: tuple[tuple[int, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.subspace and self.subspace.whole != self.space:
+            # A drive's frequency has been given a value.
+            object.__setattr__(self, "subspace", replace(self.subspace, whole=self.space))
 
     @property
     def series(self) -> list[Series]:
@@ -73,7 +83,7 @@ class System:
 
     @property
     def effective_space(self) -> Space:
-        """That on which the results act."""
+        """That on which the results act, until they are put in a rotating frame."""
         return self.subspace.space if self.subspace else self.space
 
     @property
@@ -97,6 +107,8 @@ class System:
         if not all(map(self.space.is_linear, self.hamiltonian[0].coefficients)):
             kind = EnergyPartition
         declared = self.hamiltonian, self.resonances, self.blocks, lambda: self.degree_bound
+        if self.keep:
+            return _MASKS[self.space[0].blocks_by](*declared, self.keep)
         whole = kind(*declared)
         return SubspacePartition(*declared, self.subspace, whole) if self.subspace else whole
 
