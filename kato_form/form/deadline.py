@@ -54,13 +54,13 @@ class Deadline:
         advice = how_to_go_on(workdir) or "With --workdir, a run can go on where it stopped."
         return FormTimeoutError(f"the run timed out after {self.seconds:g} s, {place}. {advice}")
 
-    def enforce(self, call: Callable[[], T]) -> T:
-        try:
-            threading.Thread(target=self._watch, name="deadline", daemon=True).start()
-            with self.interruptible():
-                return call()
-        finally:
-            self._ended.set()
+    def start(self) -> None:
+        threading.Thread(target=self._watch, name="deadline", daemon=True).start()
+
+    def end(self) -> None:
+        with self._mutex:
+            self._is_armed = False
+        self._ended.set()
 
     def _watch(self) -> None:
         # A signal would reach the main thread alone, and the caller may have its own use for it.
@@ -87,10 +87,13 @@ def call_within(seconds: float | None, workdir: object, call: Callable[[], T]) -
     deadline = Deadline(seconds)
     token = _current.set(deadline)
     try:
-        return deadline.enforce(call)
+        deadline.start()
+        with deadline.interruptible():
+            return call()
     except _Expired:
         raise deadline.error("in Python's share of the work", workdir) from None
     finally:
+        deadline.end()
         _current.reset(token)
 
 
