@@ -109,6 +109,7 @@ class _Run:
             attempts = self._compute()
             self._deliver()
         finally:
+            self._report()  # Steps may have been sealed while the run was being stopped.
             self._save_progress()
         last = attempts[-1] if attempts else []
         computed = sum(w.sealed_steps for watchers in attempts for w in watchers)
@@ -168,7 +169,6 @@ class _Run:
                 news.clear()
         if not any(w.failure is failures.TIMEOUT for w in watchers):
             self._deliver()
-        self._report()
         return watchers
 
     def _lanes(self, ours: Program) -> list[Lane]:

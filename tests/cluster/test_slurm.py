@@ -182,15 +182,15 @@ def test_a_job_in_an_awkward_folder_leaves_its_result(jobs, finished, statuses, 
     assert statuses(folder)[0]["state"] == "failed"
 
 
-def test_an_array_gives_each_run_a_folder_and_computes_no_step_twice(
+def test_an_array_gives_each_run_a_folder_and_computes_no_table_twice(
     finished, computed, assert_henon
 ):
     folder = finished("array")
     for order in (4, 8):
         assert_henon(folder / f"kato-{order}" / "result.json", order)
         assert_henon(folder / f"magnus-{order}" / "result.json", order, "henon-magnus-10")
-    steps = sum(provenance(run)["steps"] for run in folder.glob("*-[48]"))
-    assert len(set(computed(folder))) == len(computed(folder)) < steps
+    keys = computed(folder / "kato-4") + computed(folder / "kato-8")
+    assert len(set(keys)) == len(keys) == provenance(folder / "kato-8")["steps"]
 
 
 def test_an_edited_script_gets_its_time_its_cores_and_the_nodes_scratch(

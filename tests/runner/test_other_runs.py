@@ -85,10 +85,10 @@ def test_a_run_that_loses_its_files_does_not_blame_the_disk(tmp_path):
         run(program("Local E# = 3*x;", gate), second_run, workdir=tmp_path)
 
 
-@pytest.mark.parametrize("method", ["kato", "magnus"])
-def test_runs_of_two_orders_at_once_compute_no_step_twice(method, tmp_path):
+@pytest.mark.parametrize("algorithm", ["projector", "hypervirial"])
+def test_runs_of_two_orders_at_once_compute_no_step_twice(algorithm, tmp_path):
     def compute(order, workdir=None):
-        return block_diagonalize("henon", order, method=method, workdir=workdir, workers=1)
+        return block_diagonalize("quartic", order, algorithm=algorithm, workdir=workdir, workers=1)
 
     # One of them has checkpoints of its own already.
     compute(2, tmp_path / "4")
@@ -108,8 +108,11 @@ def test_runs_of_two_orders_at_once_compute_no_step_twice(method, tmp_path):
 def test_a_claim_holds_until_its_run_falls_silent(tmp_path):
     (tmp_path / "checkpoints").mkdir()
     claim = tmp_path / "checkpoints" / "other.claim"
-    with heartbeat.beating(claim, ["k0", "k1"]):
+    with heartbeat.beating(claim, ["k0 k1"]):
         with pytest.raises(FormTimeoutError, match="waiting for another run's steps"):
             run(powers(2), workdir=tmp_path, timeout=0.1)
         change(claim, silent_for=61)
         assert run(powers(2), workdir=tmp_path)[0] == expected_powers(2)
+    # Nor does a run wait for a step that the other will reach only after work of its own.
+    with heartbeat.beating(claim, ["k1 long k2"]):
+        assert run(powers(3), workdir=tmp_path)[0] == expected_powers(3)
