@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from kato_form.errors import InputError, KatoFormWarning
+from kato_form.form.deadline import within_timeout
 from kato_form.form.discovery import find_form
 from kato_form.form.floats import require_floats
 from kato_form.form.runner import execute
@@ -51,6 +52,7 @@ class FormOptions(TypedDict, total=False):
     mpi_ranks: int | None
 
 
+@within_timeout
 def block_diagonalize(
     system: object,
     order: int,
@@ -133,6 +135,7 @@ def block_diagonalize(
     return run(built, Request(int(order), method, algorithm, bool(generator), digits), settings)
 
 
+@within_timeout
 def apply(
     superoperator: str,
     operator: object,
@@ -185,6 +188,7 @@ def apply(
     return image(superoperator, operand, built, method, settings_for(form_options))
 
 
+@within_timeout
 def connecting_generator(
     system: object,
     order: int,
@@ -229,6 +233,7 @@ def connecting_generator(
     return connection(built, first, second, settings_for(form_options))
 
 
+@within_timeout
 def formula(name: str, order: int, **form_options: Unpack[FormOptions]) -> Formula:
     """A perturbation formula that holds for any system, as words in P, S and L = [H1, ·].
 
@@ -269,7 +274,7 @@ def run(
     cautions = (*input_warnings(system), *small_denominator_warnings(system))
     cautions += long_number_warnings(system) if request.digits is None else ()
     for caution in cautions:
-        warnings.warn(caution, KatoFormWarning, stacklevel=4)
+        warnings.warn(caution, KatoFormWarning, stacklevel=6)
     collector = Collector(plan)
 
     def through(last: int) -> Result:

@@ -8,6 +8,7 @@ import click
 from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
+from kato_form.form.deadline import within_timeout
 from kato_form.input.loading import build_operator
 from kato_form.printing.exports import export_series
 from kato_form.programs.request import SUPEROPERATORS
@@ -23,6 +24,7 @@ from kato_form.programs.request import SUPEROPERATORS
 @format_option
 @options.output_option(FILE_HELP)
 @options.form_options
+@within_timeout
 def command(
     superoperator: str, operator: str, format: str | None, output: Path | None, **given: Any
 ) -> None:

@@ -9,6 +9,7 @@ from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_option
 from kato_form.errors import InputError
+from kato_form.form.deadline import within_timeout
 from kato_form.printing.exports import export_series
 
 
@@ -20,6 +21,7 @@ from kato_form.printing.exports import export_series
 @format_option
 @options.output_option(FILE_HELP)
 @options.form_options
+@within_timeout
 def command(
     first: str | None, second: str | None, format: str | None, output: Path | None, **given: Any
 ) -> None:

@@ -9,6 +9,7 @@ from kato_form import api
 from kato_form.cli import options
 from kato_form.cli.output import checked_format, deliver
 from kato_form.errors import InputError
+from kato_form.form.deadline import within_timeout
 from kato_form.printing.formula import Formula
 from kato_form.programs.request import FORMULAS
 
@@ -25,6 +26,7 @@ _WRITERS = {"text": Formula.to_text, "latex": Formula.to_latex, "json": Formula.
 )
 @options.output_option("Write to FILE: .txt, .tex or .json.")
 @options.form_options
+@within_timeout
 def command(name: str, order: int, format: str | None, output: Path | None, **given: Any) -> None:
     """Derive a formula as words in P, S and L = [H1, .].
 

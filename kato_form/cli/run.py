@@ -17,6 +17,7 @@ from kato_form.cli.output import FILE_HELP, checked_format, deliver, format_opti
 from kato_form.cli.progress import progress_display
 from kato_form.errors import InputError
 from kato_form.files import write_atomically
+from kato_form.form.deadline import within_timeout
 from kato_form.input.reading import other_notes
 from kato_form.printing.exports import export
 from kato_form.printing.report import is_abridged
@@ -44,6 +45,7 @@ _SECONDS_WORTH_SAVING = 2
     help="Keep checkpoints and result.json here. The same command then goes on where it stopped.",
 )
 @options.form_options
+@within_timeout
 def command(
     format: str | None, full: bool, verify: bool, output: Path | None, **given: Any
 ) -> None:

@@ -156,12 +156,11 @@ def test_a_kept_entry_may_become_exactly_resonant():
         result.subs({"d": 3})
 
 
-def test_endless_blocks_are_refused_only_when_they_are_reached():
+def test_a_lone_level_of_an_endless_block_has_a_series():
     text = "21*ad1*a1 + 10*ad2*a2 + alpha*(ad1^2*a2^3 + ad1^2*a2^4 + h.c.)"
     result = kato_form.block_diagonalize(text, 1, keep=["2,-3", "2,-4"], workers=1)
     assert kato_form.level_series(result, (0, 1)) == [10, 0]
-    with pytest.raises(kato_form.InputError, match=r"join \|a1=2,a2=0> to over 2000 states"):
-        kato_form.level_series(result, (2, 0))
+    assert kato_form.level_series(result, (2, 0)) == [42, 0]
 
 
 @pytest.mark.parametrize(
