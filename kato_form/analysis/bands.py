@@ -49,7 +49,7 @@ def spectrum(
             intensity. By default a molecule's dipole, which gives IR intensities in km/mol.
         polyads: "whole", or "cut" to leave out the states with more than `quanta`, as Gaussian
             does. The default is "cut" for a molecule, and "whole" for any other system.
-        result, alpha, hbar, parameters: As for `levels`.
+        result, alpha, hbar, parameters: As for `levels`. A molecule is at α = 1 by default.
 
     Returns:
         The `bands` by rising `energy`, each with its `label`, `intensity` and `mixing`; and the
@@ -60,6 +60,8 @@ def spectrum(
         >>> [(band.label, round(band.energy, 3)) for band in bands]  # as Gaussian prints them
         [('3(1)', 1572.707), ('2(1)', 3621.994), ('1(1)', 3744.734)]
     """
+    if (result.system or result).hamiltonian[0].space.drives:
+        raise InputError("a driven system has quasi-energies, and no ground state to start from")
     result = prepared(result, parameters, numeric=True)
     unit = result.system.unit if result.system else ""
     is_molecule = unit == "cm-1"
@@ -69,6 +71,7 @@ def spectrum(
     molecule, wanted = Molecule.of(result), _states(result.hamiltonian[0].space, quanta)
     names = _observables(result, molecule, observable, is_molecule)
     is_infrared = is_molecule and bool(names) and {*names} <= {*DIPOLE}
+    alpha = 1 if alpha is None and is_molecule else alpha
     values = _Values(float(alpha_for(result, alpha)), float(planck(result, hbar)))
     basis = Polyads(values.summed(result.hamiltonian), wanted, molecule, whole=polyads == "whole")
     found = _Transitions(basis, result.hamiltonian, values)
@@ -81,6 +84,8 @@ def spectrum(
     cautions = (*molecule.warnings, *result.warnings, *found.cautions())
     if is_molecule:
         cautions += (*_broken_symmetry(bands, basis.forbidden),)
+    if result.order > 2 and {*names} - result.observables.keys():
+        cautions += ("The dipole's transition moments stop at order 2, unlike the positions.",)
     for caution in cautions:
         warnings.warn(caution, KatoFormWarning, stacklevel=2)
     return BandList(

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from kato_form.errors import InputError
+from kato_form.garbage import seldom_collected
 from kato_form.input import matrices
 from kato_form.input.automatic import is_automatic
 from kato_form.input.conditions import read_subspace
@@ -30,6 +31,7 @@ from kato_form.systems.positivity import assuming, quantities
 from kato_form.systems.system import System
 
 
+@seldom_collected()
 def build_system(
     source: object,
     order: int,
@@ -79,11 +81,11 @@ def build_system(
         if classical:
             raise InputError("a subspace is a set of quantum states: leave out --classical")
         system = replace(system, subspace=replace(chosen, whole=system.space))
+    declared = [*listed(extras.get("resonances")), *listed(resonances)]
     system = _with_structure(
         replace(system, classical=system.classical or bool(classical)),
-        [*listed(extras.get("resonances")), *listed(resonances)],
+        [item for item in declared if not is_automatic(item)],
         extras.get("blocks") if blocks is None else blocks,
-        [*listed(extras.get("keep")), *listed(keep)],
     )
     system = _with_operators(
         system,
@@ -100,7 +102,9 @@ def build_system(
         record["warnings"] = list(dict.fromkeys(values.warnings))
     # Not all of `values.complex`: a classical amplitude may be a complex symbol too.
     complex_names = {*system.complex_parameters, *(values.complex & values.seen)}
-    return replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
+    system = replace(system, complex_parameters=tuple(sorted(complex_names)), source=record)
+    requests = [str(item) for item in declared if is_automatic(item)]
+    return with_mask(system, [*listed(extras.get("keep")), *listed(keep)], requests)
 
 
 def build_operator(system: System, source: object, *, what: str = "operator") -> Series:
@@ -134,17 +138,14 @@ def _table(given: Mapping[str, object] | None, what: str) -> Mapping[str, object
     return given or {}
 
 
-def _with_structure(
-    system: System, resonances: list[Any], blocks: object, keep: list[object]
-) -> System:
+def _with_structure(system: System, resonances: list[Any], blocks: object) -> System:
     """Add what was declared to join blocks."""
     labels = system.blocks if blocks is None else integers(blocks, "blocks", "[0, 0, 1]")
     if labels and MATRIX_MODE in system.space.names:
         resonances, labels = [*resonances, *block_resonances(system.space, labels)], None
-    shifts = declared_resonances([x for x in resonances if not is_automatic(x)], system)
+    shifts = declared_resonances(resonances, system)
     system = replace(system, resonances=once([*system.resonances, *shifts]), blocks=labels)
-    system = _noted(system, system.partition.checked(system.unit))
-    return with_mask(system, keep, list(filter(is_automatic, resonances)))
+    return _noted(system, system.partition.checked(system.unit))
 
 
 def _with_operators(
