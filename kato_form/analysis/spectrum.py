@@ -390,7 +390,9 @@ class Spectrum:
                 name = indexed(self.blocks.conserved(seeds[0]), rank)
                 name = ket(solution.state) if len(states) == 1 else name
                 solution = replace(solution, doubt=solution.doubt or UNSUMMED * (method != "none"))
-                spacing = self.blocks.spacing([solution.state])
+                # So many levels fold into one period that it, too, limits a useful error.
+                periods = (period / self._unit for period in self._modulo)
+                spacing = min([self.blocks.spacing([solution.state]), *periods])
                 level = self._judged(solution, name, alpha, later, spacing, solution.order)
                 levels[rank] = replace(level, listed=choice.listed, basis=len(own[0].sector))
         return [levels[rank] for rank in sorted(levels)]
