@@ -103,7 +103,8 @@ class EndlessBlock:
         solved = {k: _likest(vectors, *np.linalg.eigh(totals[k])) for k in (0, *corrected)}
         energies = [solved[max(k for k in solved if k <= n)] for n in range(order + 1)]
         if later:
-            pairs = map(np.linalg.eig, later.totals(alpha)[order + 1 :])
+            ahead = later.totals(alpha)[order + 1 :]
+            pairs = (np.linalg.eig(x if x.imag.any() else x.real) for x in ahead)
             energies += [_likest(vectors[:, :_MOST_AHEAD], *pair) for pair in pairs]
             width = min(width, len(energies) - 1 - order)
         else:

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from kato_form.analysis.blocks import Blocks
-from kato_form.analysis.surroundings import Node, Surroundings
+from kato_form.analysis.surroundings import FloquetState, Surroundings
 from kato_form.errors import InputError
 from kato_form.input.orders import entries, expanded_further
 from kato_form.modes.space import State
@@ -52,7 +52,7 @@ class LaterOrders:
     def totals(self, alpha: float) -> list[Any]:
         """B through each order."""
         with np.errstate(all="ignore"):
-            powers = clipped(np.float64(alpha / self.unit) ** np.arange(len(self.matrices)))
+            powers = clipped(np.float64(alpha / self.unit) ** np.arange(len(self.matrices))).real
             terms = [clipped(b * power) for b, power in zip(self.matrices, powers, strict=True)]
         return list(accumulate(terms))
 
@@ -60,7 +60,7 @@ class LaterOrders:
 def clipped(values: Any) -> Any:
     """Terms too large for a float are far past the smallest, and need only stay large."""
     real, imaginary = (x.clip(-_LARGEST, _LARGEST) for x in (values.real, values.imag))
-    return real + 1j * imaginary if imaginary.any() else real
+    return real + 1j * imaginary
 
 
 class Lookahead:
@@ -116,7 +116,7 @@ class Lookahead:
         the states. `spacing` is as `Blocks.spacing` gives it."""
         if self._system is None:
             return None
-        nodes = list(map(Node, sector, self._blocks.frame.photons(sector, self._planck)))
+        nodes = list(map(FloquetState, sector, self._blocks.frame.photons(sector, self._planck)))
         unit = self._hbar ** float(self._system.hbar_power)
         for ahead in (2 * self.width, self.width, self.width // 2):
             order = self._order + ahead

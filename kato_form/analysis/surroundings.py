@@ -22,7 +22,7 @@ _MOST_GUESTS = 150
 _ROUNDING = 1e-13
 
 
-class Node(NamedTuple):
+class FloquetState(NamedTuple):
     """A state of Floquet's space: the modes' quanta, and the energy that the drives hold.
 
     Commensurate tones reach one such energy in several ways, which are all the same state.
@@ -52,7 +52,7 @@ class Surroundings:
         self._moves, self._steps = cache(self._moves_from), cache(self._steps_from)
 
     def around(
-        self, sector: Sequence[Node], spacing: float, label: Callable[[State], object]
+        self, sector: Sequence[FloquetState], spacing: float, label: Callable[[State], object]
     ) -> tuple[list[State], list[Any]] | None:
         """The home states, and each order's matrix on them and then on all the others from which
         the series returns there. None if those are too many.
@@ -61,12 +61,14 @@ class Surroundings:
         resonance that the result is too short to meet is diagonalized, and its splitting is seen.
         """
 
-        def gaps(nodes: Sequence[Node], centres: Sequence[Node]) -> Iterator[tuple[Node, float]]:
+        def gaps(
+            nodes: Sequence[FloquetState], centres: Sequence[FloquetState]
+        ) -> Iterator[tuple[FloquetState, float]]:
             heights = np.unique([self._height(x) for x in centres])
             least = abs(np.array([self._height(x) for x in nodes])[:, None] - heights).min(axis=1)
             return zip(nodes, least, strict=True)
 
-        sector = [Node(state, self._rounded(photons)) for state, photons in sector]
+        sector = [FloquetState(state, self._rounded(photons)) for state, photons in sector]
         own, most = label(sector[0].state), min(_MOST_STATES, _MOST_ENTRIES // len(sector))
         if len(self._walk(sector, self._order // 2, most)) > most:
             return None
@@ -86,15 +88,15 @@ class Surroundings:
         ]
         return [x.state for x in home], self._matrices([*home, *others])
 
-    def widest(self, sector: Sequence[Node]) -> list[Any]:
+    def widest(self, sector: Sequence[FloquetState]) -> list[Any]:
         """Each order's matrix on the sector, and then on as many states near it as are allowed."""
-        starts = (Node(state, self._rounded(photons)) for state, photons in sector)
+        starts = (FloquetState(state, self._rounded(photons)) for state, photons in sector)
         return self._matrices(self._walk(starts, _MOST_STATES, _MOST_STATES))
 
-    def _walk(self, starts: Iterable[Node], limit: int, most: int) -> list[Node]:
+    def _walk(self, starts: Iterable[FloquetState], limit: int, most: int) -> list[FloquetState]:
         """Those within `limit` orders, the nearest first. It stops once they are over `most`."""
-        waiting: dict[int, dict[Node, Any]] = defaultdict(dict, {0: dict.fromkeys(starts)})
-        found: dict[Node, None] = {}
+        waiting: dict[int, dict[FloquetState, Any]] = defaultdict(dict, {0: dict.fromkeys(starts)})
+        found: dict[FloquetState, None] = {}
         for distance in range(limit + 1):
             for node in waiting.pop(distance, ()):
                 if len(found) > most:
@@ -105,7 +107,7 @@ class Surroundings:
                         waiting[distance + order].update(targets if order else ())
         return list(found)
 
-    def _matrices(self, nodes: Sequence[Node]) -> list[Any]:
+    def _matrices(self, nodes: Sequence[FloquetState]) -> list[Any]:
         from scipy.sparse import csr_matrix
 
         rows = {node: row for row, node in enumerate(nodes)}
@@ -117,13 +119,13 @@ class Surroundings:
         columns = (zip(*own or [(0, 0, 0.0)], strict=True) for own in entries)
         return [csr_matrix((z, (i, j)), shape=(len(nodes),) * 2) for i, j, z in columns]
 
-    def _height(self, node: Node) -> float:
+    def _height(self, node: FloquetState) -> float:
         return self._moves(node.state).get((0, node.state, 0.0), 0).real + node.photons
 
-    def _steps_from(self, node: Node) -> dict[int, dict[Node, complex]]:
-        steps: dict[int, dict[Node, complex]] = defaultdict(dict)
+    def _steps_from(self, node: FloquetState) -> dict[int, dict[FloquetState, complex]]:
+        steps: dict[int, dict[FloquetState, complex]] = defaultdict(dict)
         for (order, state, wave), value in self._moves(node.state).items():
-            steps[order][Node(state, self._rounded(node.photons + wave))] = value
+            steps[order][FloquetState(state, self._rounded(node.photons + wave))] = value
         return steps
 
     def _moves_from(self, state: State) -> dict[tuple[int, State, float], complex]:
