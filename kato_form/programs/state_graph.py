@@ -47,6 +47,9 @@ class StateGraph:
         self.numbers = {state: k for k, state in enumerate(dict.fromkeys(states), 1)}
 
     def _shares(self) -> list[list[State]]:
+        if self._subspace:
+            # Under a drive it has several blocks, but the way back may end on any of its states.
+            return [self.partition.origins()]
         blocks = by_key(self.partition.origins(), self.partition.label)
         count = self._part_count()
         kinds = [[x for x in blocks if len(x) == 1], [x for x in blocks if len(x) > 1]]

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 import kato_form
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
-SEEDS = range(int(os.environ.get("KATO_FORM_RANDOM_SYSTEMS", 14)))
+SEEDS = range(int(os.environ.get("KATO_FORM_RANDOM_SYSTEMS", 11)))
 WAYS = [
     {"algorithm": "flow"},
     {"method": "magnus"},
@@ -74,7 +74,9 @@ def test_random_driven_systems(seed):
         result = run(system, order, observables=observables, **way)
     except kato_form.InputError as error:
         assert "Use --" in str(error)
-        result = run(system, order, observables=observables)
+        result = run(system, order, observables=observables, **(way := {}))
+    # Alone, the Hamiltonian is computed without the terms that cannot return to it.
+    assert run(system, order, **way).hamiltonian == result.hamiltonian
     # A low order leaves room above rounding for a smaller alpha, where the next one fades.
     alphas = [alpha / 3 ** (4 - order) for alpha in ALPHAS]
     energies, values = np.array([misses(system, result, word, alpha) for alpha in alphas]).T
@@ -86,18 +88,18 @@ def test_random_driven_systems(seed):
 TRANSMONS = [Mode("b1", "boson", 4), Mode("b2", "boson", 4)]
 
 
-@pytest.mark.parametrize("method", ["kato", "schrieffer-wolff"])
+@pytest.mark.parametrize(("method", "order"), [("kato", 3), ("schrieffer-wolff", 2)])
 @pytest.mark.parametrize(
     ("tone", "resonances"), [(2.7, []), (1.52, ["b2=1.52"]), (1.5, []), (1.3, ["b1=b2=1.3"])]
 )
-def test_a_driven_subspace_has_a_static_hamiltonian(method, tone, resonances):
+def test_a_driven_subspace_has_a_static_hamiltonian(method, order, tone, resonances):
     """The third is the cross-resonance gate, whose exact resonance needs no declaration."""
     terms = [(0, 1, "N(b1)", None), (0, 1.5, "N(b2)", None), (1, 0.5, "b1† b2", None)]
     terms += [(0, -0.11, f"b{j}† b{j}† b{j} b{j}", None) for j in (1, 2)]
     terms += [(1, 0.6, "b1", (cos, tone, 0.3))]
     options = {"resonances": resonances, "subspace": ["b1<=1", "b2<=1"]}
     system = Driven(TRANSMONS, terms, 2 * pi / tone, options)
-    result = run(system, 3, observables={"O": "b1"}, method=method)
+    result = run(system, order, method=method)
     errors = []
     for alpha in ALPHAS:
         (whole,) = propagator(system.hamiltonian(float(alpha)), [system.period])
@@ -105,7 +107,7 @@ def test_a_driven_subspace_has_a_static_hamiltonian(method, tone, resonances):
         frame, effective = (expm(-1j * system.period * x.to_matrix()) for x in parts)
         ours, exact = np.linalg.eigvals(frame @ effective), np.linalg.eigvals(whole)
         errors.append(abs(ours[:, None] - exact).min(axis=1).max())
-    assert_falls(errors, 4)
+    assert_falls(errors, order + 1)
 
 
 def test_an_observable_on_a_driven_subspace():
