@@ -1,19 +1,25 @@
 import json
+import re
 from dataclasses import replace
+from decimal import Context
 from fractions import Fraction
 from functools import cache
+from itertools import combinations_with_replacement
 from random import Random
 
 import pytest
+from click.testing import CliRunner
 from support import DATA, cli, cli_error
 
-from kato_form import block_diagonalize, verification
+from kato_form import Scalar, api, block_diagonalize, verification
+from kato_form.cli import run
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient
 from kato_form.input.loading import build_system
 from kato_form.operators import BosonOperator, I, Monomial, Series
-from kato_form.results.editing import truncated
+from kato_form.results.editing import mapped, truncated
 from kato_form.results.storage import load
+from kato_form.scalars.quotients import quotient_sum, quotients
 from kato_form.verification import states, verify
 from kato_form.verification.graded import Graded
 from kato_form.verification.numbers import Residues
@@ -29,9 +35,12 @@ CASES = {
     "symbolic": (TWO.format("w^2", "cos(phi)*q1*q2^2 + pi*q1^3"), {}),
     "detuned": (TWO.format(5, "q1*q2^2"), {"resonances": [(1, -2)]}),
     "classical": (TWO.format(1, "q1*q2^2 + q1^3"), {"classical": True}),
+    "mask": (TWO.format(5, "q1*q2^2 + q1^3"), {"keep": [(1, -2)]}),
     "matrix": (([0, 0, 1, 3], MATRIX), {}),
     "blocks": (([0, "1/10", 2, "sqrt(5)"], MATRIX), {"blocks": [0, 0, 1, 1]}),
 }
+# Without resonances, all methods give the same Hamiltonian.
+LONE = ("ladder", "irrational", "symbolic")
 
 
 @cache
@@ -74,8 +83,11 @@ def test_reference_results_pass(name):
     assert report and not report.not_checked
 
 
-@pytest.mark.parametrize("method", ["kato", "van-vleck", "magnus"])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("case", "method"),
+    [(case, "kato") for case in CASES]
+    + [(case, method) for case in CASES if case not in LONE for method in ("van-vleck", "magnus")],
+)
 def test_every_kind_of_run_passes_by_both_routes(case, method):
     for thorough in (False, True):
         report = verify(computed(case, method), thorough=thorough)
@@ -89,6 +101,111 @@ def test_any_changed_coefficient_fails_at_its_order(case):
     result = computed(case)
     for order, series in mutations(result.hamiltonian):
         assert verify(replace(result, hamiltonian=series)).first_wrong_order == order
+
+
+def test_only_a_multiple_of_the_prime_escapes_it():
+    result = computed("resonant")
+    prime = int(re.search(r"prime (\d+)", verify(result).checked[-1])[1])
+    wrong = replace(result, hamiltonian=changed(result.hamiltonian, 4, prime))
+    assert prime > 2**61 and verify(wrong)
+    assert not verify(wrong, seed=1) and not verify(wrong, thorough=True)
+
+
+@cache
+def molecule(order, **options):
+    """Four modes, with random values for all cubic and some quartic force constants."""
+    random = Random(5)
+    terms = [f"{w}*(p{k}^2 + q{k}^2)/2" for k, w in enumerate((617.3, 1229.1, 1650.7, 3011.9), 1)]
+    for n, share in ((1, 1), (2, 0.3)):
+        products = combinations_with_replacement(("q1", "q2", "q3", "q4"), n + 2)
+        chosen = (x for x in products if random.random() < share)
+        terms += [f"alpha^{n}*{random.uniform(1, 90):.2f}*{'*'.join(x)}" for x in chosen]
+    return block_diagonalize(" + ".join(terms), order, workers=1, **options)
+
+
+@pytest.mark.filterwarnings("ignore:Small denominator")
+@pytest.mark.parametrize(
+    ("order", "options"),
+    [(2, {}), (2, {"keep": ("2*w1=w2",)}), (2, {"method": "schrieffer-wolff"}), (4, {})],
+)
+def test_a_single_wrong_term_of_a_molecule_fails(order, options):
+    result = molecule(order, **options)
+    assert "gives every term" in verify(result).checked[1]
+    top = result.hamiltonian[order]
+    wrong = [series for n, series in mutations(result.hamiltonian) if n == order]
+    missing = changed(result.hamiltonian, order, -top.like([max(top.coefficients.items())]))
+    for series in [*wrong[:: 1 if order == 2 else len(wrong)], missing]:
+        assert verify(replace(result, hamiltonian=series)).first_wrong_order == order
+
+
+@cache
+def dense(method):
+    random, size = Random(1), 22
+    upper = [[round(random.uniform(-1, 1), 6) for _ in range(size)] for _ in range(size)]
+    coupling = [[upper[min(j, k)][max(j, k)] for k in range(size)] for j in range(size)]
+    source, blocks = (list(range(size)), coupling), [0, 0, 1, 1, *range(2, size - 2)]
+    return block_diagonalize(source, 3, method=method, blocks=blocks, workers=1)
+
+
+def rounded(result, digits):
+    """Each numerator keeps its roots and parameters."""
+
+    def numerator(value):
+        for radical, part in value.parts.items():
+            whole = Scalar.from_parts({radical: part})
+            if not (number := Scalar(part)).is_rational:
+                yield whole * (1 + Fraction(len(str(part)) % 7 - 3, 10**digits))
+                continue
+            exact = number.as_fraction()
+            yield whole * (Fraction(Context(digits).divide(*exact.as_integer_ratio())) / exact)
+
+    def scalar(value):
+        return quotient_sum((Scalar.sum(numerator(x)), key) for key, x in quotients(value).items())
+
+    def operator(h):
+        return h.like((term, scalar(value)) for term, value in h.coefficients.items())
+
+    changed = mapped(result, lambda series: series.like(map(operator, series)))
+    return replace(changed, system=result.system, digits=digits)
+
+
+EXTRAS = {"generator": True, "observables": {"x": "q"}, "integrals": {"h": "p^2 + q^2"}}
+KERR = "ad*a + ad^2*a^2/7 + alpha*(a + ad)/3"
+TO_ROUND = {
+    "molecule": lambda: molecule(4),
+    "symbolic": lambda: computed("symbolic"),
+    "roots": lambda: computed("blocks", "magnus"),
+    "dense": lambda: dense("schrieffer-wolff"),
+    "extras": lambda: with_extras("kato"),
+    "kerr": lambda: block_diagonalize(KERR, 4, workers=1),
+}
+
+
+@pytest.mark.filterwarnings("ignore:Small denominator")
+@pytest.mark.parametrize("case", TO_ROUND)
+def test_a_rounded_result_is_held_to_its_digits(case):
+    result = rounded(TO_ROUND[case](), 30)
+    assert re.search("rounded to 30 digits, and (2[789]|30) of them agree", str(verify(result)))
+    order = max(n for n, operator in enumerate(result.hamiltonian) if operator)
+    error = result.hamiltonian[order] / (2 * 10**22)
+    report = verify(replace(result, hamiltonian=changed(result.hamiltonian, order, error)))
+    assert report.first_wrong_order == order
+    assert "only 22 of its 30 digits agree, and 26 must" in report.failure
+
+
+def test_a_rounded_result_must_say_so_and_keep_each_term():
+    result = rounded(computed("detuned"), 12)
+    assert not verify(replace(result, digits=None)) and not verify(replace(result, digits=20))
+    for order, series in mutations(result.hamiltonian, Fraction(1, 1000)):
+        assert verify(replace(result, hamiltonian=series)).first_wrong_order == order
+
+
+def test_an_order_that_cancels_may_hold_rounding_and_no_more():
+    """A displaced oscillator has no order past the second."""
+    result = rounded(block_diagonalize("3*ad*a + alpha*(a + ad)", 4, workers=1), 20)
+    for size, passes in ((10**-21, True), (10**-15, False)):
+        series = changed(result.hamiltonian, 4, Fraction(size))
+        assert verify(replace(result, hamiltonian=series)).passed == passes
 
 
 def test_missing_terms_and_wrong_powers_of_hbar_fail():
@@ -163,10 +280,14 @@ def test_an_even_splitting_escapes_the_traces_only(size):
     assert first_dissimilar_order(given, given, 3, numbers) is None
 
 
+@cache
+def with_extras(method):
+    return block_diagonalize("(p^2 + q^2)/2 + alpha*q^3", 3, method=method, workers=1, **EXTRAS)
+
+
 @pytest.mark.parametrize("method", ["kato", "van-vleck", "magnus"])
 def test_generators_observables_and_integrals(method):
-    extras = {"generator": True, "observables": {"x": "q"}, "integrals": {"h": "p^2 + q^2"}}
-    result = block_diagonalize("(p^2 + q^2)/2 + alpha*q^3", 3, method=method, **extras)
+    result = with_extras(method)
     assert verify(result)
     for order, series in mutations(result.generator):
         assert verify(replace(result, generator=series)).first_wrong_order == order
@@ -222,3 +343,18 @@ def test_the_command(tmp_path):
     (tmp_path / "wrong.json").write_text(json.dumps(data))
     done = cli("verify", tmp_path / "wrong.json", "--system", "quartic", check=False)
     assert done.returncode == 1 and "first wrong order is 12:" in done.stdout
+
+
+def test_a_run_can_verify_itself_and_keeps_a_result_that_fails(tmp_path, monkeypatch):
+    words = ["--system", "quartic", "--order", "2", "--workers", "1", "--verify"]
+    done = CliRunner().invoke(run.command, [*words, "--format", "json"])
+    assert done.exit_code == 0 and "PASSED through order 2." in done.stderr.splitlines()
+    assert json.loads(done.stdout)["order"] == 2
+
+    (right := tmp_path / "right.json").write_text(done.stdout)
+    wrong = replace(load(right), hamiltonian=changed(load(right).hamiltonian, 2, 1))
+    monkeypatch.setattr(api, "run", lambda *_: wrong)
+    for more in ([], ["-o", str(tmp_path / "wrong.json")]):
+        done = CliRunner().invoke(run.command, [*words, *more])
+        assert done.exit_code == 1 and "first wrong order is 2:" in done.stderr
+        assert load(more[1] if more else re.search("saved in (.*)", done.stderr)[1]) == wrong

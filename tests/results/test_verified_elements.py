@@ -13,6 +13,7 @@ from kato_form.scalars.quotients import quotient_sum, quotients
 
 MATRIX = [[1, 2, "I", 1], [2, 0, 1, "sqrt(2)"], ["-I", 1, "g", 3], [1, "sqrt(2)", 3, -1]]
 KERR = "w1*ad*a + d1*ad^2*a^2/2 + w2*bd*b + d2*bd^2*b^2/2 + alpha*g*(a + ad)*(b + bd)"
+NUMERIC = "5*ad*a - ad^2*a^2/1009 + 7*bd*b - bd^2*b^2/1013 + alpha*(a + ad)*(b + bd)"
 EQUAL = "5*(ad*a + bd*b) + U*(ad^2*a^2 + bd^2*b^2) + alpha*(ad*b + bd*a)"
 HOPS = " + ".join(f"{c}d{j}*{c}{j % 3 + 1}" for c in "ud" for j in (1, 2, 3))
 HUBBARD = f"U*(N(u1)*N(d1) + N(u2)*N(d2) + N(u3)*N(d3)) + alpha*(({HOPS})*(1 + I) + h.c.)"
@@ -21,9 +22,9 @@ EXTRAS = {"generator": True, "observables": {"x": "a"}, "integrals": {"n": "ad*a
 CASES = {
     "kerr": (KERR, 4, {}),
     "extras": ("w*ad*a + d*ad^2*a^2 + alpha*I*(a - ad)", 3, EXTRAS),
-    "resonance": (KERR, 4, {"resonances": [(1, -1)]}),
+    "resonance": (NUMERIC, 4, {"resonances": [(1, -1)]}),
     "qubit": ("w*ad*a + e*sz + chi*sz*N(a) + alpha*sx*(a + ad)", 3, EXTRAS),
-    "free boson": (KERR, 3, {"subspace": "a<=1", "observables": {"x": "a + b"}}),
+    "free boson": (NUMERIC, 3, {"subspace": "a<=1", "observables": {"x": "a + b"}}),
     "levels": (KERR, 4, {"subspace": "a,b<=2"}),
     "one state": (KERR, 4, {"subspace": ["a=2", "b=1"]}),
     "hubbard": (HUBBARD, 5, {"modes": FERMIONS, "subspace": [f"u{j}+d{j}=1" for j in (1, 2, 3)]}),
