@@ -14,6 +14,7 @@ from kato_form.scalars.scalar import Radical
 from kato_form.systems.system import System
 from kato_form.verification.brackets import brackets_for
 from kato_form.verification.checks import (
+    check_constants,
     check_operators,
     check_shape,
     check_states,
@@ -66,6 +67,8 @@ def verify(
         result = in_laboratory(result, system, report)
     elif has_commutators and result.digits is None:
         check_shape(result, system, report)
+    if has_commutators:
+        check_constants(result, report)
     if report.first_wrong_order == 0:
         return report
     is_modular = has_commutators and result.digits is None and not thorough

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, compress, count
+from itertools import chain
 from typing import Any, cast
 
 from kato_form.modes.space import Factors, Term
@@ -211,8 +212,12 @@ class WickBrackets(TermBrackets):
 
     def _terms(self, part: Any) -> Iterator[tuple[Factors, Any]]:
         for powers, number in zip(part.monoms(), part.coeffs(), strict=True):
-            modes = dict.fromkeys([j // 2 for j in compress(count(), powers)])
-            yield tuple([(k, (int(powers[2 * k]), int(powers[2 * k + 1]))) for k in modes]), number
+            # The quickest way from FLINT's integers to Python's.
+            whole = iter(array("q", powers))
+            yield (
+                tuple([x for x in enumerate(zip(whole, whole, strict=True)) if x[1] != (0, 0)]),
+                number,
+            )
 
     def _commutator(self, left: Any, right: Any) -> Any:
         if self.only_kept and min(len(left), len(right)) > _PAIR:

@@ -43,6 +43,15 @@ def check_shape(result: Result, system: System, report: Report) -> None:
     report.checked.append(f"Order 0 is H0, and every order is Hermitian and {shape}")
 
 
+def check_constants(result: Result, report: Report) -> None:
+    """With constant gaps, no coefficient can hold a number operator."""
+    others = [*result.observables.values(), *result.integrals.values()]
+    for series in (result.hamiltonian, result.generator or (), *others):
+        for order, operator in enumerate(series):
+            if any(value.number_operators for value in operator.coefficients.values()):
+                report.fail(order, "a coefficient depends on the quanta, though no gap does")
+
+
 def check_states(
     result: Result, system: System, report: Report, numbers: Numbers, random: Random
 ) -> None:

@@ -8,7 +8,7 @@ from functools import cache
 from math import floor, inf, log
 from typing import Any
 
-from flint import acb, ctx
+from flint import acb, arb, ctx
 
 from kato_form.operators import Scalar, Series
 from kato_form.scalars.evaluation import to_ball
@@ -99,7 +99,7 @@ class Tolerant(Judge):
     def _size(self, values: Values) -> float:
         with ctx.workprec(self._bits):
             balls = (sum(acb(x) * self._root(r) for r, x in value.items()) for value in values)
-            largest = max((abs(acb(ball)).mid() for ball in balls), default=0)
+            largest = max((abs(acb(ball)).mid() for ball in balls), default=arb(0))
             return float(largest.log()) / log(10) if largest != 0 else -inf
 
 

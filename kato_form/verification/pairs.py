@@ -129,7 +129,8 @@ class Pairs:
         """The two products on the shared modes, each with its sign, and the second subtracted."""
         sums: dict[tuple[Element, ...], Any] = defaultdict(int)
         for way, sign in zip((1, -1), signs, strict=True):
-            products = (self._space[k].product(*pair[::way], self._depth) for k, *pair in shared)
+            ordered = shared if way == 1 else ((k, right, left) for k, left, right in shared)
+            products = (self._space[k].product(x, y, self._depth) for k, x, y in ordered)
             # Where the depth is limited, the n-th element of a product has n contractions.
             for chosen in product(*map(enumerate, products)):
                 if sum(n for n, _ in chosen) <= self._depth:

@@ -20,7 +20,8 @@ _HBAR = "sqrt(hbar)"
 # The digits of the values, attempt by attempt. The long ones are whole numbers. The short ones are
 # fractions near 1, which suit a rounded result, and roots, whose arguments must be factored.
 _LONG, _SHORT = 15, [4] * 30 + [2] * 30
-_MOST_ROOT_BITS = 100
+# In characters. A longer number could take long to factor.
+_LONGEST_UNDER_ROOT = 32
 
 
 def sampled(result: Result, random: Random) -> tuple[Result, list[str]]:
@@ -110,7 +111,7 @@ class _Sample:
         return self._values[name]
 
     def _real_power(self, base: Scalar, exponent: Fraction) -> Scalar:
-        is_long = any(part.height_bits() > _MOST_ROOT_BITS for part in base.parts.values())
+        is_long = len(str(base)) > _LONGEST_UNDER_ROOT
         if (is_long and self._length == _LONG) or (power := base**exponent).imag:
             raise InputError(f"{base} stands under a root")
         return power

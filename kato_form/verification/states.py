@@ -130,7 +130,7 @@ class States:
 
         def matrices(block: Block) -> list[Graded]:
             size = len(block.states)
-            sums = defaultdict(list)
+            sums: dict[tuple[int, int], list[tuple[Graded, Graded]]] = defaultdict(list)
             for column, state in enumerate(block.states):
                 for target, weight, payloads in acting(state):
                     if target in block.index:

@@ -226,6 +226,7 @@ def test_missing_terms_and_wrong_powers_of_hbar_fail():
         ((1, 0), (1, 0), I, "not Hermitian"),
         ((1, 0), (0, 0), 1, "different blocks"),
         ((900, 0), (900, 0), 1, "too high a degree"),
+        ((1, 0), (1, 0), Scalar.quanta("a1"), "depends on the quanta"),
     ],
 )
 def test_the_shape_is_checked(create, annihilate, value, message):
@@ -295,6 +296,19 @@ def test_generators_observables_and_integrals(method):
         assert verify(replace(result, observables={"x": series})).first_wrong_order == order
     for order, series in mutations(result.integrals["h"]):
         assert verify(replace(result, integrals={"h": series})).first_wrong_order == order
+
+
+def test_commutators_of_fermions_spins_and_atoms():
+    modes = {"c1,c2,c3": "fermion", "J": "spin 1", "atom": "3 levels"}
+    source = (
+        "N(c1) + 3*N(c2) + 3*N(c3) + 7*Jz + 17*atom[1,1] + 41*atom[2,2]"
+        " + alpha*(c1d*c3*Jx + c2*c1*atom[0,1] + c2d*c3*Jz + I*atom[1,2]*Jp + h.c.)"
+    )
+    result = block_diagonalize(source, 3, modes=modes, observables={"x": "c2"}, workers=1)
+    for whole in (result, replace(result, observables={})):
+        assert verify(whole, thorough=True)
+    wrong = changed(result.observables["x"], 3, result.observables["x"][3] / 10**30)
+    assert verify(replace(result, observables={"x": wrong})).first_wrong_order == 3
 
 
 def test_a_uniqueness_term_is_followed():
