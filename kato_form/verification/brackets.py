@@ -15,7 +15,7 @@ from kato_form.operators import AnyOperator, BosonOperator, MatrixOperator, Oper
 from kato_form.systems.shift_partition import ShiftPartition
 from kato_form.systems.system import System
 from kato_form.verification.columns import plain
-from kato_form.verification.frames import Waves
+from kato_form.verification.frames import Harmonics
 from kato_form.verification.graded import ONE, Graded, Root, root
 from kato_form.verification.judges import Values
 from kato_form.verification.numbers import Numbers
@@ -156,7 +156,7 @@ class TermBrackets(Brackets):
     def folded(self, operator: Graded) -> Graded:
         if not self.system.space.drives:
             return operator
-        waves = Waves(self.system.space)
+        waves = Harmonics(self.system.space)
         return operator.map(lambda part: Terms((waves.folded(k), x) for k, x in part.items()))
 
     def _build(self, terms: dict[Factors, Any]) -> Any:

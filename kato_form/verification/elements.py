@@ -16,7 +16,7 @@ from kato_form.results.result import Result
 from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 from kato_form.verification.columns import POLE, Column, Columns, combined, plain, product
-from kato_form.verification.frames import Waves, without_drives
+from kato_form.verification.frames import Harmonics, without_drives
 from kato_form.verification.judges import Judge, parts_of
 from kato_form.verification.numbers import Numbers
 from kato_form.verification.report import listed
@@ -95,7 +95,7 @@ def _comparisons(
 
         return name, len(series), folded if sampled.space.drives else right, _given(series, sampled)
 
-    forward, backward, waves = unitary.forward, unitary.backward, Waves(sampled.space)
+    forward, backward, waves = unitary.forward, unitary.backward, Harmonics(sampled.space)
     yield entry("the Hamiltonian", result.hamiltonian, unitary.effective)
     if result.generator:
         yield entry("the generator", result.generator, unitary.generator())

@@ -16,7 +16,7 @@ from kato_form.systems.system import System
 from kato_form.verification.report import Report
 
 
-class Waves:
+class Harmonics:
     """Commensurate tones make one frequency in many ways, and a result does not tell them apart.
     So both sides of a comparison are `folded` onto one way for each frequency."""
 
@@ -57,7 +57,7 @@ def in_laboratory(result: Result, system: System, report: Report) -> Result:
     if not all(_can_turn(frame.space, x, system) for x in frame.coefficients.items()):
         report.fail(0, "the frame is no sum of the modes' quanta, each times a real frequency")
         return result
-    waves = Waves(space)
+    waves = Harmonics(space)
 
     @cache
     def speed(k: int, element: Element) -> Scalar:

@@ -38,7 +38,7 @@ class Judge:
 
 
 @dataclass
-class _Record:
+class _Agreement:
     """Sizes are decimal logarithms of largest magnitudes, since floats could overflow."""
 
     size: float = -inf
@@ -53,11 +53,11 @@ class Tolerant(Judge):
         super().__init__(report)
         self._digits, self._system, self._bits = digits, sampled, Rounded(digits).bits
         self._required = max(digits - _LOST_DIGITS, (digits + 1) // 2)
-        self._records: dict[tuple[str, int], _Record] = {}
+        self._records: dict[tuple[str, int], _Agreement] = {}
         self._root = cache(lambda radical: to_ball(root(radical).value, self._bits))
 
     def compare(self, name: str, order: int, fault: str, errors: Values, values: Values) -> None:
-        record = self._records.setdefault((name, order), _Record())
+        record = self._records.setdefault((name, order), _Agreement())
         record.size = max(record.size, self._size(values))
         if (error := self._size(errors)) > record.error:
             record.error, record.fault = error, fault
