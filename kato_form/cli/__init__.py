@@ -1,6 +1,5 @@
 """The `kato-form` command. Each subcommand is the `command` of a module, loaded on demand."""
 
-import gc
 import warnings
 from importlib import import_module
 from typing import Any
@@ -9,12 +8,14 @@ import click
 
 from kato_form.errors import KatoFormError, KatoFormWarning
 from kato_form.form.streams import guarded_streams
+from kato_form.garbage import seldom_collected
 from kato_form.version import __version__
 
 COMMANDS = {
     "run": "Block-diagonalize a Hamiltonian.",
     "show": "Print or export a saved result.",
     "levels": "List the lowest energy levels, with error estimates.",
+    "spectrum": "List or plot the bands of a spectrum, with their intensities.",
     "series": "Print the exact series of a level or a matrix element.",
     "plot": "Plot levels against alpha, and the growth of the series.",
     "verify": "Check a saved result by an independent exact calculation.",
@@ -52,9 +53,7 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
-        # Operators are millions of small tuples, which the default would scan over and over.
-        gc.set_threshold(100_000)
-        with warnings.catch_warnings():
+        with seldom_collected(), warnings.catch_warnings():
             warnings.simplefilter("always", KatoFormWarning)
             warnings.showwarning = lambda text, *_, **__: click.echo(f"Warning: {text}", err=True)
             try:

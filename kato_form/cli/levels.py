@@ -53,7 +53,8 @@ def command(
     """List the lowest energy levels of a saved result, with error estimates.
 
     A level is labelled |n1,n2,...> if it is mostly that state, and otherwise [block]:index.
-    A warning names each level whose estimate cannot be trusted.
+    A warning names each level whose estimate cannot be trusted. Under a drive, the levels
+    are quasi-energies in the frame of the result.
 
     \b
     kato-form levels henon.json --alpha '1/sqrt(80)'
@@ -67,7 +68,8 @@ def command(
     found = levels(result, alpha, hbar=hbar, parameters=parameters, count=count, resum=resum)
     alpha = alpha or "1"
     if form == "json":
-        click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum), nl=False)
+        inexact = {"digits": result.digits} if result.digits else {}
+        click.echo(as_json(found, alpha=alpha, hbar=hbar, resum=resum, **inexact), nl=False)
     else:
         click.echo(
             as_csv(found) if form == "csv" else as_text(found, result, alpha, resum), nl=False

@@ -12,6 +12,7 @@ from kato_form.operators import Series
 from kato_form.programs.algebra import Algebra
 from kato_form.programs.algorithms import Algorithm
 from kato_form.programs.choice import choose_algorithm, needs_constant_gaps, needs_degenerate_blocks
+from kato_form.programs.floating import working_digits
 from kato_form.programs.masked_algebra import MaskedAlgebra
 from kato_form.programs.matrix_algebra import MatrixAlgebra
 from kato_form.programs.oscillator_algebra import OscillatorAlgebra
@@ -34,7 +35,7 @@ _SUPEROPERATORS = {
     "S_H": ("`PERENERGY'", "1"),
     "D_H": ("`ENERGY'", "-z^2"),
 }
-_ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series]], Algebra]] = {
+_ALGEBRAS: dict[str, Callable[[System, Mapping[str, Series], bool], Algebra]] = {
     "shifts": OscillatorAlgebra,
     "rows": MatrixAlgebra,
 }
@@ -57,12 +58,14 @@ class Calculation:
 
 
 def algorithm_for(system: System, request: Request) -> str:
-    return _chosen(system, request)[0].name
+    algorithm, algebra = _chosen(system, request)
+    working_digits(request.digits, algebra)
+    return algorithm.name
 
 
 def _chosen(system: System, request: Request) -> tuple[Algorithm, Algebra]:
     operands = _operands(system)
-    commutators = cache(lambda: _algebra(system, operands))
+    commutators = cache(lambda: _algebra(system, operands, not (request.generator or operands)))
     algorithm = choose_algorithm(system, request, commutators)
     if algorithm.on_states:
         return algorithm, StateAlgebra(system, operands, request.generator)
@@ -90,6 +93,7 @@ def plan_run(system: System, request: Request) -> Calculation:
         "prepared": algorithm.prepare(algebra),
         "pruning": pruning,
         "reach": reach,
+        "working_digits": working_digits(request.digits, algebra),
     }
     composer = Composer(context, hamiltonian=(0, "`ENERGY'"), generator=(1, "im"))
     composer.schedule("run")
@@ -110,7 +114,7 @@ def plan_apply(superoperator: str, operand: Series, system: System) -> Calculati
     if seed and system.partition.is_detuned:
         reason = needs_degenerate_blocks(system)
         raise InputError(f"{superoperator} {reason}. Combine U, P and V instead")
-    algebra, order = _algebra(system, {"Operand": operand}), system.hamiltonian.order
+    algebra, order = _algebra(system, {"Operand": operand}, False), system.hamiltonian.order
 
     def commutators(n: int) -> list[tuple[int, int]]:
         """The pairs (k, j) of each [H_k, operand_j] in the image's order n."""
@@ -130,15 +134,16 @@ def _operands(system: System) -> dict[str, Series]:
     return {f"{kind}{k}x": x for kind, named in kinds for k, x in enumerate(named.values(), 1)}
 
 
-def _algebra(system: System, operands: Mapping[str, Series]) -> Algebra:
-    return (_MASKED_ALGEBRAS if system.keep else _ALGEBRAS)[system.space[0].blocks_by](
-        system, operands
-    )
+def _algebra(system: System, operands: Mapping[str, Series], pruning: bool) -> Algebra:
+    """With `pruning`, only the effective Hamiltonian is wanted."""
+    kind = (_MASKED_ALGEBRAS if system.keep else _ALGEBRAS)[system.space[0].blocks_by]
+    return kind(system, operands, pruning)
 
 
 def _context(algebra: Algebra) -> dict[str, object]:
     order = algebra.system.hamiltonian.order
     return algebra.context() | {
+        "working_digits": None,
         "order": order,
         "orders": range(1, order + 1),
         "terms_at": algebra.terms_at,
@@ -152,7 +157,8 @@ def _plan(
 ) -> Calculation:
     inputs = [(x, algebra.written(x.terms)) for x in algebra.inputs]
     context = algebra.context()
-    representation = f"{algorithm} {composer.context.get('method')} {context!r}"
+    method, digits = map(composer.context.get, ("method", "working_digits"))
+    representation = f"{algorithm} {method} {digits} {context!r}"
     preamble = composer.preamble(
         ["coefficients", algebra.template],
         ["superoperators", "commutators"],

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kato_form.errors import InputError
+from kato_form.garbage import seldom_collected
 from kato_form.input.constants import parse_coefficient
 from kato_form.json_fields import MAX_ORDER, MAX_POWER, count, excerpt, field, integers, strings
 from kato_form.modes.drive import Drive
@@ -31,6 +32,7 @@ _KINDS: tuple[type[AnyOperator], ...] = (MatrixOperator, BosonOperator)
 _FAMILIES = ("observables", "integrals")
 
 
+@seldom_collected()
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a saved result.
 
@@ -67,7 +69,9 @@ def to_json(result: Result, **derived: object) -> str:
     length = result.order + 1
     data: dict[str, object] = {"format": FORMAT, "method": result.method, "order": result.order}
     names, system = complex_parameters_of(result), result.system
-    if names or needs_second_format(system or System("", result.hamiltonian)):
+    if result.digits:
+        data["digits"] = result.digits
+    if names or result.digits or needs_second_format(system or System("", result.hamiltonian)):
         data |= {"format": SECOND_FORMAT, "complex": sorted(names)}
     if system is None or system.subspace or result.frame is not None:
         data |= described_space(result.hamiltonian)
@@ -284,7 +288,8 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         reader = TermReader(zero, strings(data, "complex"), system.hamiltonian.shows_alpha)
     if data["format"] == SECOND_FORMAT:
         field(data, "complex", list)
-        reader = reader._replace(complex_names=strings(data, "complex"))
+        digits = count(data, "digits", 1, MAX_POWER) if "digits" in data else None
+        reader = reader._replace(complex_names=strings(data, "complex"), digits=digits)
     return Result(
         method=field(data, "method", str),
         order=order,
@@ -295,6 +300,7 @@ def _result_from_json(data: Mapping[str, Any]) -> Result:
         integrals=_family(data, "integrals", order + 1, reader),
         system=system,
         warnings=strings(data, "warnings"),
+        digits=reader.digits,
         provenance=field(data, "provenance", dict, {}),
         frame=reader.series(field(data, "frame", list), "frame", 1)[0]
         if reader.zero.space.drives
@@ -346,7 +352,7 @@ def _terms(series: Series, length: int) -> list[dict[str, object]]:
     return series_to_json(series)
 
 
-_encode = json.JSONEncoder().encode
+_encode = json.JSONEncoder(check_circular=False).encode
 
 
 def _lines(value: object, indent: str) -> str:
@@ -355,5 +361,8 @@ def _lines(value: object, indent: str) -> str:
         rows = [f"{inner}{_encode(str(k))}: {_lines(v, inner)}" for k, v in value.items()]
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _encode(item) for item in value) + f"\n{indent}]"
+        # Quotes are escaped inside a string, so this can only be the start of an item.
+        start = "{" + _encode(next(iter(value[0]), "")) + ": "
+        rows_text = _encode(value)[1:-1].replace("}, " + start, f"}},\n{inner}{start}")
+        return f"[\n{inner}{rows_text}\n{indent}]"
     return _encode(value)
