@@ -8,7 +8,7 @@ from functools import cache
 from math import floor, inf, log
 from typing import Any
 
-from flint import acb, ctx
+from flint import acb, arb, ctx
 
 from kato_form.operators import Scalar, Series
 from kato_form.scalars.evaluation import to_ball
@@ -38,7 +38,7 @@ class Judge:
 
 
 @dataclass
-class _Record:
+class _Agreement:
     """Sizes are decimal logarithms of largest magnitudes, since floats could overflow."""
 
     size: float = -inf
@@ -53,11 +53,11 @@ class Tolerant(Judge):
         super().__init__(report)
         self._digits, self._system, self._bits = digits, sampled, Rounded(digits).bits
         self._required = max(digits - _LOST_DIGITS, (digits + 1) // 2)
-        self._records: dict[tuple[str, int], _Record] = {}
+        self._records: dict[tuple[str, int], _Agreement] = {}
         self._root = cache(lambda radical: to_ball(root(radical).value, self._bits))
 
     def compare(self, name: str, order: int, fault: str, errors: Values, values: Values) -> None:
-        record = self._records.setdefault((name, order), _Record())
+        record = self._records.setdefault((name, order), _Agreement())
         record.size = max(record.size, self._size(values))
         if (error := self._size(errors)) > record.error:
             record.error, record.fault = error, fault
@@ -99,7 +99,7 @@ class Tolerant(Judge):
     def _size(self, values: Values) -> float:
         with ctx.workprec(self._bits):
             balls = (sum(acb(x) * self._root(r) for r, x in value.items()) for value in values)
-            largest = max((abs(acb(ball)).mid() for ball in balls), default=0)
+            largest = max((abs(acb(ball)).mid() for ball in balls), default=arb(0))
             return float(largest.log()) / log(10) if largest != 0 else -inf
 
 
