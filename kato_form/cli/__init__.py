@@ -18,7 +18,7 @@ COMMANDS = {
     "spectrum": "List or plot the bands of a spectrum, with their intensities.",
     "series": "Print the exact series of a level or a matrix element.",
     "plot": "Plot levels against alpha, and the growth of the series.",
-    "verify": "Check a saved result by an independent exact calculation.",
+    "verify": "Check a saved result by an independent calculation.",
     "apply": "Apply P, S, L, P_H, S_H, D_H, U or V to an operator.",
     "connect": "Find the generator that connects two effective Hamiltonians.",
     "formula": "Derive a perturbation formula as words in P, S and L.",

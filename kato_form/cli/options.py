@@ -39,7 +39,9 @@ hamiltonian_options = _together(
         "--hamiltonian", metavar="EXPR", help="An expression, such as '(p^2+q^2)/2 + alpha*q^4'."
     ),
     click.option(
-        "--force-field", metavar="PATH", help="A Gaussian anharmonic log, or a CFOUR folder."
+        "--force-field",
+        metavar="PATH",
+        help="A Gaussian log or .fchk, a CFOUR folder, or a .mop or .inp file.",
     ),
     click.option("--no-coriolis", is_flag=True, help="Leave out a molecule's Coriolis term."),
     click.option(

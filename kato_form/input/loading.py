@@ -54,7 +54,7 @@ def build_system(
     """Read, expand and check a problem. The arguments add to what a system file says.
 
     `kind` is "system" for a built-in name or a TOML file, "hamiltonian" for an expression, or
-    "force-field" for a Gaussian log or a CFOUR folder. "auto" tells these apart, and also takes a
+    "force-field" for a molecule's file or folder. "auto" tells these apart, and also takes a
     SymPy expression, a sequence (H0, H1, ...) of matrices, or a System.
     """
     if isinstance(order, bool) or not isinstance(order, numbers.Integral):

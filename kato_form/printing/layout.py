@@ -68,6 +68,8 @@ def basis_for(series: Series, mechanics: Mechanics) -> Basis:
     terms = [term for operator in series for term in static_terms(operator)]
     if not terms or not all(space.with_quanta(term).is_diagonal for term in terms):
         return mechanics.basis
+    if series.digits and mechanics.has_states:
+        return mechanics.basis  # In powers of N, digits would cancel.
     return mechanics.diagonal_bases[any(term.half_hbar for term in terms)]
 
 

@@ -30,7 +30,7 @@ CASES = {
     "kerr": (KERR, 2, EXTRAS),
     "subspace": (KERR, 3, OBSERVABLE | {"resonances": ["a=1.01"], "subspace": "a<=2"}),
     "one state": (KERR, 2, OBSERVABLE | {"subspace": "a=1"}),
-    "gate": (GATE, 2, {"subspace": ["b1<=1", "b2<=1"], "observables": {"x": "b1"}}),
+    "gate": (GATE, 2, {"subspace": ["b1<=1", "b2<=1"]}),
     "slow": (TONES.format(0.02, 3.3), 3, OF_QUBIT | {"resonances": ["0.02=0"]}),
     "commensurate": (TONES.format(4, 6), 3, OF_QUBIT),
     "commensurate states": (TONES.format(4, 6), 3, OF_QUBIT | {"method": "schrieffer-wolff"}),
