@@ -83,6 +83,8 @@ def anharmonic_constants(result: Result) -> AnharmonicConstants:
 def _obstacle(result: Result) -> str:
     space = result.hamiltonian[0].space
     terms = [term for operator in result.hamiltonian.truncated(2) for term in operator.coefficients]
+    if space.drives:
+        return "an undriven result: under a drive, `levels` gives quasi-energies"
     if result.order < 2:
         return "a result of order 2 or more"
     if result.system and result.system.subspace:

@@ -193,9 +193,12 @@ class Scalar:
     def __complex__(self) -> complex:
         if self.is_rational and (number := self.rational).height_bits() < 1000:
             return complex(int(number.p) / int(number.q))
+        return complex(self._ball())
+
+    def _ball(self) -> Any:
         from kato_form.scalars.evaluation import to_ball
 
-        return complex(to_ball(self, 64))
+        return to_ball(self, 64)
 
     def __float__(self) -> float:
         if not self.is_rational and self.imag:
