@@ -123,6 +123,12 @@ method_option = click.option(
     show_default=True,
     help="It fixes the result's uniqueness condition.",
 )
+digits_option = click.option(
+    "--digits",
+    type=int,
+    metavar="D",
+    help="Compute in floating point, to D digits. For inputs that are measured numbers.",
+)
 request_options = _together(
     order_option,
     method_option,
@@ -134,12 +140,7 @@ request_options = _together(
         help="How Kato's result is computed. explicit is the paper's; auto takes the fastest.",
     ),
     click.option("--generator", is_flag=True, help="Give the generator G too."),
-    click.option(
-        "--digits",
-        type=int,
-        metavar="D",
-        help="Compute in floating point, to D digits. For inputs that are measured numbers.",
-    ),
+    digits_option,
 )
 form_options = _together(
     click.option(

@@ -100,6 +100,7 @@ def _list_option(
     help="How Kato's result is computed.",
 )
 @click.option("--generator", is_flag=True, help="Give the generator G too.")
+@options.digits_option
 @options.output_option("Have the job write its result here too, in the format of the ending.")
 @format_option
 @click.option("--full", is_flag=True, hidden=True, expose_value=False)
