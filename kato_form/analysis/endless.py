@@ -113,8 +113,7 @@ class EndlessBlock:
         for level, values in zip(levels, np.array(energies).T, strict=True):
             sums = PartialSums(values, width, noise + MARGIN * level.shift)
             doubt = UNSETTLED if level.shift > _NEED * level.spacing else ""
-            # Whether the error owes much to later sums that do not agree among themselves.
-            is_loose = _NEED * level.spacing < sums.error_of(level.energy) < 10 * sums.spread
+            is_loose = _NEED * level.spacing < sums.error_of(level.energy)
             if later and is_loose and not doubt and not all(self._blocks.system.frequencies):
                 total = sum(h * _power(alpha, k) for k, h in enumerate(later.widest()))
                 whole = PartialSums(_unexpanded(level, total), 2, sums.noise)

@@ -386,13 +386,15 @@ class Spectrum:
                 self._later[states] = ahead.around(states, spacing, may_end=False)
             later = self._later[states] if own[0].is_foreseen else None
             solutions = block.solved(own, float(alpha), later, ahead.width)
-            for rank, solution in zip(ranks, solutions, strict=True):
+            for rank, state, solution in zip(ranks, own, solutions, strict=True):
                 name = indexed(self.blocks.conserved(seeds[0]), rank)
                 name = ket(solution.state) if len(states) == 1 else name
                 solution = replace(solution, doubt=solution.doubt or UNSUMMED * (method != "none"))
                 # So many levels fold into one period that it, too, limits a useful error.
                 periods = (period / self._unit for period in self._modulo)
                 spacing = min([self.blocks.spacing([solution.state]), *periods])
+                if not all(self.blocks.system.frequencies):
+                    spacing = min(spacing, state.spacing / self._unit)
                 level = self._judged(solution, name, alpha, later, spacing, solution.order)
                 levels[rank] = replace(level, listed=choice.listed, basis=len(own[0].sector))
         return [levels[rank] for rank in sorted(levels)]

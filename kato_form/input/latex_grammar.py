@@ -35,7 +35,7 @@ class LatexParser(LatexNames):
 
     def skip_left_side(self) -> None:
         symbol = self.symbol()
-        if not (symbol and symbol.letter in ("H", "Hcal", "Htilde") and self.accept("=")):
+        if not (symbol and symbol.letter in ("H", "Hcal", "Htilde") and self.ends_left_side()):
             self.seek(0)
         self.depth = 0
 

@@ -41,6 +41,11 @@ def lookalike_warnings(tree: Node, names: Collection[str], modes: Space) -> list
 def _suspects(tree: Node, names: Sequence[str], modes: Space) -> Iterator[tuple[list[str], str]]:
     yield from ((([name], f"--mode {name}=time")) for name in times_in([tree], names))
 
+    for name in sorted(_in_calls([tree]) & {*names}):
+        match = re.fullmatch(r"(\w+?)_?t", name)
+        if match and (match[1] in names or re.fullmatch(r"(w|ω|[oO]mega|Ω|nu)_?[0-9d]?", match[1])):
+            yield [name], f"write {match[1]}*t, with --mode t=time"
+
     pairs = [
         (x + match[2], name)
         for name in names
@@ -94,9 +99,13 @@ def _suspects(tree: Node, names: Sequence[str], modes: Space) -> Iterator[tuple[
 
 def times_in(trees: Iterable[Node], names: Collection[str]) -> list[str]:
     """Those of the names that look like the time, and stand in a function as it would."""
-    calls = (node for tree in trees for node in tree.walk() if node.kind == "call")
-    inside = {name for call in calls for name in call.names()}
+    inside = _in_calls(trees)
     return [name for name in _TIMES if name in inside and name in names][:1]
+
+
+def _in_calls(trees: Iterable[Node]) -> set[str]:
+    calls = (node for tree in trees for node in tree.walk() if node.kind == "call")
+    return {name for call in calls for name in call.names()}
 
 
 def _counted_mode(name: str, modes: Space, is_likely: bool) -> str | None:

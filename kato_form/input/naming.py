@@ -92,7 +92,10 @@ def hamiltonian_naming(tree: Node, declarations: Declarations, valued: Collectio
     fixed = {*valued, *declarations.small, *declarations.symbols, *_plain_symbols(tree)}
     if time := declarations.time:
         if time not in names:
-            raise InputError(f"{time} is declared as the time, but {tree.place.label} lacks it")
+            raise InputError(
+                f"{time} is declared as the time, but {tree.place.label} lacks it. "
+                f"In a product it needs a sign or a space, as in cos(w*{time})"
+            )
         if time in valued:
             raise names[time].error(f"{time} is the time, and cannot be given a value")
         fixed.add(time)

@@ -11,6 +11,7 @@ from kato_form.input.expressions import expression_system, parameter_names
 from kato_form.input.grammar import parse
 from kato_form.input.operator_matrices import plain_if_alone
 from kato_form.input.parameters import Parameters
+from kato_form.input.resonances import sign_warnings
 from kato_form.operators import Series
 from kato_form.systems.system import System
 
@@ -26,7 +27,7 @@ def entries(system: System) -> dict[int, str]:
 
 def input_warnings(system: System) -> list[str]:
     found: Any = system.source.get("warnings", [])
-    return [*found, *_unread_terms(system)]
+    return [*found, *_unread_terms(system), *sign_warnings(system)]
 
 
 def _unread_terms(system: System) -> list[str]:

@@ -1,6 +1,6 @@
 """The grammar of expressions, read by recursive descent.
 
-formula = ["H" "="] sum
+formula = ["H" ["(t)"] "="] sum
 sum     = product {("+" | "-") (product | "h.c.")}
 product = signed {("*" | "/") signed | power}, where products.py judges a factor without a sign
 signed  = {"+" | "-"} power
@@ -41,9 +41,17 @@ class Parser(Products):
         return self.sum()
 
     def skip_left_side(self) -> None:
-        named = self.next.kind == "name" and self.tokens[1].kind == "="
-        if named and re.fullmatch(r"H(?:[0-9_]\w*)?", self.next.text):
-            self.seek(2)
+        if self.next.kind == "name" and re.fullmatch(r"H(?:[0-9_]\w*)?", self.next.text):
+            self.seek(1)
+            if not self.ends_left_side():
+                self.seek(0)
+
+    def ends_left_side(self) -> bool:
+        """After the H, it takes = or (t) =."""
+        kinds = [token.kind for token in self.tokens[self.position : self.position + 4]]
+        if kinds[:1] + kinds[2:] == ["(", ")", "="]:
+            self.seek(self.position + 3)
+        return bool(self.accept("="))
 
     def rows(self) -> list[list[Node]]:
         return self.listed(lambda: self.listed(self.sum))

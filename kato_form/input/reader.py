@@ -148,7 +148,13 @@ class Reader:
     def _fault(self, exponent: Exponent, part: Coefficients) -> tuple[Term, str] | None:
         term = max(part, key=self.multiplier.space.degree, default=None)
         if term and exponent < 0 and self.by_degree:
-            return term, LINEAR_TERM
+            is_drive = self.multiplier.space.frequency(term)
+            return (
+                term,
+                "this drive needs a small factor: use alpha or --small"
+                if is_drive
+                else LINEAR_TERM,
+            )
         small = ", ".join(self.naming.declarations.small)
         if term and small and (exponent < 0 or exponent != int(exponent)):
             kind = "negative" if exponent < 0 else "fractional"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numbers
 import re
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise, product
@@ -13,6 +15,7 @@ from typing import Any, TypeVar, cast
 from kato_form.errors import InputError
 from kato_form.input.constants import parse_coefficient, scalar_value
 from kato_form.input.declarations import as_named, place_of
+from kato_form.input.functions import measure
 from kato_form.input.grammar import parse
 from kato_form.input.limits import MAX_DEGREE
 from kato_form.input.naming import MATRIX_MODE
@@ -23,6 +26,7 @@ from kato_form.modes.space import ALL, Space, Term
 from kato_form.operators import Scalar
 from kato_form.scalars.lattice import Vector
 from kato_form.scalars.numerics import is_never_positive
+from kato_form.scalars.syntax import leads_with_minus
 from kato_form.systems.partition import spelled
 from kato_form.systems.system import System
 
@@ -70,6 +74,23 @@ def block_resonances(space: Space, labels: Vector) -> list[str]:
     return [f"{MATRIX_MODE}[{row},{first}]=0" for row, first in pairs if row != first]
 
 
+def sign_warnings(system: System) -> Iterator[str]:
+    """For each resonance whose energies all add up, as s=w does if H0 is -w*sz/2."""
+    space, partition = system.space, system.partition
+    for shift in (*system.resonances, *system.keep) if partition.joined_by != "blocks" else ():
+        shares = [w * n for w, n in zip(system.frequencies, shift, strict=False) if n]
+        slots = [j for j, n in enumerate(shift) if n]
+        modes = {bisect(space.first_slots, j) for j in slots}
+        signs = {leads_with_minus(x) if x and measure(x)[0] == 1 else None for x in shares}
+        if len(shares) == len(modes) > 1 and signs in ({True}, {False}):
+            yield (
+                f"The resonance {partition.written(shift)} is detuned by the sum of its "
+                f"frequencies, {Scalar.sum(shares)}, so it keeps counter-rotating terms. A mode's "
+                "name stands for the energy of its first quantum: if that is negative, as with "
+                '-w*sz/2, put a minus sign before the name, as in "-s=wd"'
+            )
+
+
 def once(shifts: Iterable[Vector]) -> tuple[Vector, ...]:
     found: list[Vector] = []
     for shift in shifts:
@@ -101,19 +122,22 @@ def _equations(text: str, system: System) -> Iterator[Counts]:
 
     source: Any = system.source
 
-    def transition(node: Node) -> tuple[int, Element] | Scalar:
+    def transition(node: Node) -> tuple[int, int, Element] | Scalar:
         parts: Any = node.value if node.kind == "entry" else [str(node.value)]
         is_tone = parts[0] in (*source.get("tones", ()), "pi")
         if is_tone and place_of(as_named(system), parts[0]) is None:
             return _value_of(parts[0], system)
-        return _place(node, parts[0], system), tuple(parts[1:])
+        return *_place(node, parts[0], system), tuple(parts[1:])
 
     for left, right in pairwise(sides):
         if not (form := linear_form(left, right, transition)) or (
             form[1] and not system.space.drives
         ):
             raise InputError(f'the resonance {text[:60]} must equate sums of modes, as in "a=2*b"')
-        yield form[0] | _drive_counts(form[1], system.space, text)
+        counts: Counts = defaultdict(Fraction, _drive_counts(form[1], system.space, text))
+        for (place, sign, entry), count in form[0].items():
+            counts[place, entry] += sign * count
+        yield counts
 
 
 def _drive_counts(frequency: Scalar, space: Space, text: str) -> Counts:
@@ -161,24 +185,24 @@ def _value_of(name: str, system: System) -> Scalar:
     return parse_coefficient(values.get(name, name))
 
 
-def _place(node: Node, name: str, system: System) -> int:
-    """A mode goes by its name, by the parameter that is its frequency, or as w1, w2, …"""
+def _place(node: Node, name: str, system: System) -> tuple[int, int]:
+    """A mode goes by its name, by the parameter that is its frequency, or as w1, w2, … The sign
+    is −1 for a parameter that is minus the frequency, as in -w*sz/2."""
     space, source = as_named(system), cast(Any, system.source)
     if (place := place_of(space, name)) is not None:
-        return place
-    if name in source.get("symbols", ()):
-        value = _value_of(name, system)
+        return place, 1
+    for sign in (1, -1) if name in source.get("symbols", ()) else ():
+        value = _value_of(name, system) * sign
         own = [k for k, j in enumerate(space.first_slots) if system.frequencies[j] == value]
-        own = [k for k in own if k not in space.drives]
-        if len(own) == 1:
-            return own[0]
+        if len(own := [k for k in own if k not in space.drives]) == 1:
+            return own[0], sign
     match = re.fullmatch(r"(?:w|ω|omega)_?([0-9]{1,3})", name)
     if (
         match
         and 0 < int(match[1]) <= len(space) - len(space.drives)
         and not (system.space[0].name and name in source.get("symbols", ()))
     ):
-        return int(match[1]) - 1
+        return int(match[1]) - 1, 1
     raise node.error(f"{name} is no mode: the modes are {', '.join(space.names[:20])}")
 
 

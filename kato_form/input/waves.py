@@ -106,7 +106,8 @@ class Waves:
                 "the order"
             )
         if frequency.imag:
-            raise call.error(f"this grows or decays in time. {self._rule}")
+            hint = ", as i is read as a parameter: the imaginary unit is I" * ("i" in call.names())
+            raise call.error(f"this grows or decays in time{hint}. {self._rule}")
         try:
             return Wave(frequency, self._slope(call, free_parameter) * unit)
         except InputError:

@@ -11,6 +11,7 @@ from sympy.physics.quantum.boson import BosonOp
 import kato_form
 from kato_form import InputError, KatoFormWarning
 from kato_form.input.loading import build_system
+from kato_form.input.orders import input_warnings
 from kato_form.systems.denominators import small_denominator_warnings
 
 TIME = {"t": "time"}
@@ -68,6 +69,7 @@ def test_sympy_matrices_and_latex_are_read_alike():
         ("cos(1/t)", "not periodic"),
         ("cos(sqrt(t))", "not periodic"),
         ("exp(-t)", "grows or decays"),
+        ("exp(i*t)", "the imaginary unit is I"),
         ("cos(I*t)", "grows or decays"),
         ("tan(t)", "no sum of a few waves"),
         ("cos(alpha*t)", "a frequency cannot hold"),
@@ -136,3 +138,24 @@ def test_a_value_that_makes_a_resonance_is_refused():
     for value in ("1", "1/3", "0"):
         with pytest.raises(InputError, match="resonance"):
             result.subs({"w": value})
+
+
+def test_a_resonance_of_the_wrong_sign_gets_a_warning():
+    text = "-w0*sz/2 + alpha*cos(w*t)*sx"
+    wrong, *right = (
+        build_system(text, 1, modes=TIME, resonances=[x]) for x in ("s=w", "-s=w", "w0=w")
+    )
+    assert "counter-rotating" in input_warnings(wrong)[0]
+    assert right[0].resonances == right[1].resonances == ((-1, -1),)
+    assert not input_warnings(right[0])
+
+
+def test_a_product_that_lost_its_sign_gets_a_warning():
+    assert "write w*t" in input_warnings(driven("cos(w*t) + cos(wt + phi)"))[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["H(t) = sz + alpha*cos(t)*sx", r"H(t) = s_z + \alpha \cos(t) s_x"]
+)
+def test_a_left_side_may_name_the_time(text):
+    assert build_system(text, 1, modes=TIME).hamiltonian[1] == driven("cos(t)").hamiltonian[1]
