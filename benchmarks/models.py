@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import tempfile
+import warnings
+from math import log10
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 from cases import Case
 from measuring import KATO_FORM, heading, require, row, run, timed
+
+import kato_form
+from kato_form.programs import floating
 
 
 def kerr(*names: str) -> str:
@@ -83,3 +89,30 @@ def bloch(limit: float) -> None:
             assert flow and states
             require(flow.result.hamiltonian == states.result.hamiltonian, name)
             row([name, order, flow.seconds, states.seconds, states.seconds / flow.seconds])
+
+
+def digits(limit: float) -> None:
+    """With the guard digits switched off, an exact run shows how many the arithmetic loses."""
+    heading("Floating point", ["system", "order", "digits lost", "of the worst coefficient"])
+    random = Random(1)
+    lower = [[random.gauss() for _ in range(row + 1)] for row in range(30)]
+    entries = [[lower[max(j, k)][min(j, k)] for k in range(30)] for j in range(30)]
+    cases = [
+        ("Hénon-Heiles", "henon", 32),
+        ("quartic", "quartic", 40),
+        ("water", "water", 6),
+        ("dense floats, 30 rows", ([k + random.random() / 2 for k in range(30)], entries), 6),
+    ]
+    for name, system, order in cases:
+        with warnings.catch_warnings(action="ignore"), patch.object(floating, "_GUARD_DIGITS", 0):
+            exact, rounded = (
+                kato_form.block_diagonalize(system, order, digits=x).hamiltonian[order].coefficients
+                for x in (None, 38)
+            )
+        errors = {x: abs((rounded.get(x, 0) - value).as_fraction()) for x, value in exact.items()}
+        sizes = {x: abs(value.as_fraction()) for x, value in exact.items()}
+        shares = (
+            max(errors.values()) / max(sizes.values()),
+            max(errors[x] / sizes[x] for x in exact),
+        )
+        row([name, order, *(f"{max(0.0, 37.3 + log10(x)):.1f}" for x in shares)])

@@ -88,3 +88,36 @@ def pymablock(limit: float) -> None:
         )
         compared = [seconds, f"{seconds / ours.seconds:.2g}×", theirs["seconds"], form_alone]
         row([kind, system, order, *(compared if agree else ["results differ", "", "", ""])])
+
+
+DRIVES = {
+    "qubit": ("alpha*(D*sz/2 + A*cos(w*t)*sx/2)", (), (5, 9, 20)),
+    "cat": (
+        "w*ad*a + alpha*(g3*(a + ad)^3/3 - I*F*(a - ad)*cos(wd*t)) + alpha^2*g4*(a + ad)^4/4",
+        ("--resonance", "2*a=wd"),
+        (2, 4, 6),
+    ),
+}
+# As in pymablock_drives.py.
+DRIVE_VALUES = {"A": 2, "D": 3, "F": 2, "g3": 3, "g4": 5, "w": 7, "wd": 15}
+
+
+def drives(limit: float) -> None:
+    heading("Drives", ["system", "order", "kato-form", "Pymablock", "ratio", "equal"])
+    script = Path(__file__).with_name("pymablock_drives.py")
+    for name, (text, options, orders) in DRIVES.items():
+        is_given_up = not find_spec("pymablock")
+        for order in orders:
+            ours = run(["--hamiltonian", text, "--mode", "t=time", *options], order, 5 * limit)
+            assert ours
+            cells: list[object] = ["", "", ""]
+            try:
+                if not is_given_up:
+                    seconds, theirs = timed([sys.executable, script, name, order], 3 * limit)
+                    last = ours.result.hamiltonian[order].subs(DRIVE_VALUES)
+                    key = (0, (1, 0), (1, 0)) if name == "qubit" else (0, (0, 0), (0, 0))
+                    is_equal = last.terms[key] == Fraction(theirs.strip())
+                    cells = [seconds, f"{seconds / ours.seconds:.0f}×", "yes" if is_equal else "no"]
+            except subprocess.TimeoutExpired:
+                cells[0], is_given_up = f"over {3 * limit:g}", True
+            row([name, order, ours.seconds, *cells])

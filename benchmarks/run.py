@@ -146,6 +146,8 @@ SECTIONS = {
     "overheads": overheads,
     "transcription": peers.transcription,
     "pymablock": peers.pymablock,
+    "drives": peers.drives,
+    "digits": models.digits,
 }
 
 
