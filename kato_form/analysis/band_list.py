@@ -131,7 +131,9 @@ def _text(spectrum: BandList) -> Iterator[str]:
         "anharmonic": lambda band: position(band.energy),
     }
     if spectrum.observables:
-        columns[spectrum.intensity_title] = lambda band: strength(band.intensity)
+        columns[spectrum.intensity_title] = lambda band: (
+            "" if band.intensity is None else strength(band.intensity)
+        )
     if bands[0].last_order is not None:
         columns["last order"] = lambda band: f"{band.last_order:.3g}"
     if any(band.polyad or band.is_cut for band in bands):

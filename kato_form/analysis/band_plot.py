@@ -24,14 +24,15 @@ _POINTS = 4000
 def draw_bands(
     spectrum: BandList, width: float | None, window: tuple[float, float] | None
 ) -> Figure:
-    heights = {x.label: 1.0 if x.intensity is None else x.intensity for x in spectrum.bands}
+    heights = {x.label: (x.intensity or 0) if spectrum.observables else 1.0 for x in spectrum.bands}
     floor = _FAINTEST * max(heights.values())
     if floor <= 0:
         raise InputError("no band has any intensity, so there is nothing to plot")
     seen = [band for band in spectrum.bands if heights[band.label] > floor]
-    low, high = window or _window(seen)
-    if not (isfinite(high - low) and low < high):
-        raise InputError(f"the window must run from a lower to a higher energy, not {low} {high}")
+    start, end = window or _window(seen)
+    if not (isfinite(end - start) and start != end):
+        raise InputError(f"the window needs two different, finite energies, not {start} {end}")
+    low, high = sorted((start, end))
     width = float(f"{(high - low) / 300:.1g}") if width is None else width
     if not (isfinite(width) and width > 0):
         raise InputError(f"the width must be positive, not {width}")
@@ -55,7 +56,7 @@ def draw_bands(
         profile += heights[band.label] / (1 + (2 * (energies - band.energy) / width) ** 2)
     curve.fill_between(energies, profile, color="0.25", alpha=0.1, linewidth=0)
     curve.plot(energies, profile, color="0.15", linewidth=1)
-    curve.set(xlim=(low, high), ylim=(0, 1.04 * profile.max()))
+    curve.set(xlim=(start, end), ylim=(0, 1.04 * profile.max()))
     quantity = f"intensity ({spectrum.intensity_title})"
     curve.set_ylabel(quantity if below else "bands, all drawn alike", parse_math=False)
     for axes in (curve, *below):

@@ -29,6 +29,8 @@ _KM_PER_MOL = 16.194106
 # In cm⁻¹: a breach of symmetry that is worth a warning.
 _BREACH = 0.1
 _SMALLEST_WEIGHT = 1e-4
+# Polyads that were cut at fewer quanta would lose their Fermi resonances.
+_LEAST_CUT = 2
 
 
 def spectrum(
@@ -44,11 +46,12 @@ def spectrum(
     """The fundamentals, overtones and combinations, from the plain sum of all the result's orders.
 
     Args:
-        quanta: The most that a band may have.
+        quanta: The most that a listed band may have.
         observable: The names of the result's observables whose |⟨band|O|ground⟩|² add up to the
             intensity. By default a molecule's dipole, which gives IR intensities in km/mol.
-        polyads: "whole", or "cut" to leave out the states with more than `quanta`, as Gaussian
-            does. The default is "cut" for a molecule, and "whole" for any other system.
+        polyads: "whole", or "cut" to leave out the states with more than two quanta, as
+            Gaussian does, or than `quanta` if that is larger. The default is "cut" for a
+            molecule, and "whole" for any other system.
         result, alpha, hbar, parameters: As for `levels`. A molecule is at α = 1 by default.
 
     Returns:
@@ -73,12 +76,15 @@ def spectrum(
     is_infrared = is_molecule and bool(names) and {*names} <= {*DIPOLE}
     alpha = 1 if alpha is None and is_molecule else alpha
     values = _Values(float(alpha_for(result, alpha)), float(planck(result, hbar)))
-    basis = Polyads(values.summed(result.hamiltonian), wanted, molecule, whole=polyads == "whole")
+    states = wanted
+    if polyads == "cut" and quanta < _LEAST_CUT:
+        states = list(dict.fromkeys([*wanted, *_states(result.hamiltonian[0].space, _LEAST_CUT)]))
+    basis = Polyads(values.summed(result.hamiltonian), states, molecule, whole=polyads == "whole")
     found = _Transitions(basis, result.hamiltonian, values)
     strengths = sum(map(found.strengths, _operators(result, molecule, names, values, basis.states)))
-    intensities = strengths * found.energies * _KM_PER_MOL if is_infrared else strengths
+    intensities = found.infrared(strengths) if is_infrared else strengths
     bands = sorted(
-        found.bands(molecule, len(wanted), intensities if names else None),
+        found.bands(molecule, len(wanted), intensities if names else np.nan),
         key=lambda band: (float(f"{band.energy:.10g}"), band.label),
     )
     cautions = (*molecule.warnings, *result.warnings, *found.cautions())
@@ -125,6 +131,7 @@ class _Transitions:
         self.ground_energy = float(energies[self.ground])
         self.energies = energies - self.ground_energy
         self._harmonic = harmonic - harmonic[self.ground]
+        self._rounding = 1e-10 * abs(self.energies).max()
         self._changes = None
         if (last := max(n for n, h in enumerate(hamiltonian) if h or not n)) > 2:
             matrix = basis.matrix(values.summed(hamiltonian, [last])).tocsr()
@@ -144,8 +151,14 @@ class _Transitions:
         image = self._basis.matrix(observable, own.places).tocsc()[:, own.places] @ ground
         return self._gathered(abs(x.vectors.conj().T @ image[x.places]) ** 2 for x in self._polyads)
 
+    def infrared(self, strengths: Any) -> Any:
+        """In km/mol. A band below the ground state absorbs nothing, and has NaN."""
+        is_below = self.energies < -self._rounding
+        return np.where(is_below, np.nan, strengths * abs(self.energies) * _KM_PER_MOL)
+
     def bands(self, molecule: Molecule, count: int, intensities: Any) -> Iterator[Band]:
-        """Those that the first `count` states name."""
+        """Those that the first `count` states name. An intensity that is NaN becomes None."""
+        intensities = np.broadcast_to(intensities, self.energies.shape)
         states, number = self._basis.states, 0
         labels = list(map(molecule.label, states))
         for polyad in sorted(self._polyads, key=lambda polyad: polyad.energies.min()):
@@ -155,7 +168,7 @@ class _Transitions:
                     yield Band(
                         label=labels[k],
                         energy=float(self.energies[k]),
-                        intensity=None if intensities is None else float(intensities[k]),
+                        intensity=None if np.isnan(intensities[k]) else float(intensities[k]),
                         harmonic=float(self._harmonic[k]),
                         deperturbed=float(self._basis.diagonal[k]) - self.ground_energy,
                         kind=molecule.kind(states[k]),
@@ -167,10 +180,9 @@ class _Transitions:
                     )
 
     def cautions(self) -> Iterator[str]:
-        scale = 1e-10 * abs(self.energies).max()
-        if (self.energies < -scale).any():
+        if (self.energies < -self._rounding).any():
             yield "Some bands lie below the ground state of H0: the series has broken down there."
-        if (abs(self.energies) <= scale).sum() > 1:
+        if (abs(self.energies) <= self._rounding).sum() > 1:
             yield "The ground state is degenerate, and the bands start from just one of its states."
 
 

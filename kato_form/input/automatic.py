@@ -8,13 +8,16 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from itertools import combinations, combinations_with_replacement, product
 from math import factorial, inf, perm, prod, sqrt
 from typing import cast
 
+import numpy as np
+
 from kato_form.errors import InputError
+from kato_form.input.components import Quanta, alike, first_components, in_spectrum, shift_between
 from kato_form.input.orders import expanded_further
 from kato_form.input.parameters import suggestion
 from kato_form.operators import AnyOperator
@@ -32,8 +35,6 @@ THRESHOLDS = {
     "dd22-combinations": inf,
     "dd13": inf,
 }
-# A state, as the mode of each of its quanta in rising order.
-Quanta = tuple[int, ...]
 # A term's creation and annihilation operators.
 Sides = tuple[Quanta, Quanta]
 
@@ -51,10 +52,13 @@ def automatic_mask(request: str, system: System) -> tuple[list[Vector], list[str
         f"--resonance auto, with {settings or 'every test off'}, finds {len(found) or 'no'} "
         f"resonance{'s' * (len(found) != 1)}."
     ]
-    partition = cast(ShiftPartition, system.partition)
-    for shift, reason in found.items():
-        notes.append(f"Kept {' = '.join(partition.sides(shift))}: {reason}.")
+    notes += (f"{kept_note(shift, system)}: {reason}." for shift, reason in found.items())
     return list(found), notes
+
+
+def kept_note(shift: Vector, system: System) -> str:
+    note = f"Kept {' = '.join(cast(ShiftPartition, system.partition).sides(shift))}"
+    return f"{note}, which mixes {states}" if (states := in_spectrum(shift, system)) else note
 
 
 def _thresholds(request: str, unit: str) -> dict[str, float]:
@@ -105,54 +109,62 @@ class _Couplings:
         self._partition = cast(ShiftPartition, system.partition)
         self._frequencies = list(map(float, system.frequencies))
         self._first, self._second = (_by_sides(system.hamiltonian[k]) for k in (1, 2))
+        self._firsts = first_components(system)
         self._found: dict[Vector, str] = {}
 
     def resonances(self, limits: Mapping[str, float]) -> dict[Vector, str]:
         """Each shift, with the reason to keep it."""
         for left, right in self._close(1, 2, limits["fermi-gap"]):
-            coupling = self._first.get((left, right), 0) * _norm(left, right)
+            coupling = self._coupling(left, right, lambda *sides: self._first.get(sides, 0))
             # Martin's estimate of the error that second order makes in this pair of levels.
             error = abs(coupling) ** 4 / max(abs(self._gap(left, right)), 1e-30) ** 3
             if error > limits["martin"]:
                 self._keep(left, right, "Fermi", coupling, f", Martin's test {error:.4g}")
         halves = cache(self._halves)
+
+        def second_order(up: Quanta, down: Quanta) -> complex:
+            return self._second.get((up, down), 0) + _twice(halves(), up, down)
+
         for sizes in ((1, 1), (2, 2), (1, 3)):
             for left, right in self._close(*sizes, limits["dd-gap"]):
                 is_combination = sizes == (2, 2) and len({*left, *right}) > 2
                 least = limits["dd{}{}".format(*sizes) + "-combinations" * is_combination]
                 if least == inf:
                     continue
-                coefficient = self._second.get((left, right), 0) + _twice(halves(), left, right)
-                if abs(coupling := coefficient * _norm(left, right)) > least:
+                if abs(coupling := self._coupling(left, right, second_order)) > least:
                     self._keep(left, right, "{}-{} Darling-Dennison".format(*sizes), coupling)
         return self._found
 
-    def _keep(
-        self, left: Quanta, right: Quanta, kind: str, coupling: complex, test: str = ""
-    ) -> None:
-        size = abs(coupling) if coupling.imag else coupling.real
-        if not any(self._partition.shift_label(shift := self._shift(left, right))):
-            return
-        self._found[shift] = f"{kind}, gap {self._gap(left, right):.5g}, coupling {size:.5g}{test}"
-        # Otherwise the result would depend on how the components of a degenerate mode are chosen.
-        for one, other in product(self._alike(left), self._alike(right)):
-            if not set(one) & set(other):
-                self._found.setdefault(self._shift(one, other), "the same, for degenerate modes")
+    def _coupling(
+        self, left: Quanta, right: Quanta, coefficient: Callable[[Quanta, Quanta], complex]
+    ) -> float:
+        """For degenerate modes, the largest between any mixtures of their components, so that it
+        does not depend on how those are chosen."""
+        rows, columns = alike(left, self._firsts), alike(right, self._firsts)
+        block = np.array([[coefficient(x, y) * _norm(x, y) for y in columns] for x in rows])
+        is_signed = block.size == 1 and not block.imag.any()
+        return float(block.real.item() if is_signed else np.linalg.norm(block, 2))
 
-    def _alike(self, state: Quanta) -> list[Quanta]:
-        every = self._partition.frequencies
-        options = ([j for j, w in enumerate(every) if w == every[k]] for k in state)
-        return sorted({tuple(sorted(choice)) for choice in product(*options)})
+    def _keep(self, left: Quanta, right: Quanta, kind: str, size: float, test: str = "") -> None:
+        pairs = list(product(alike(left, self._firsts), alike(right, self._firsts)))
+        kind += " of a whole degenerate set" * (len(pairs) > 1)
+        reason = f"{kind}, gap {self._gap(left, right):.5g}, coupling {size:.5g}{test}"
+        for pair in pairs:
+            if any(self._partition.shift_label(shift := self._shift(*pair))):
+                self._found[shift], reason = reason, "the same set"
 
     def _shift(self, left: Quanta, right: Quanta) -> Vector:
-        return tuple(left.count(k) - right.count(k) for k in range(len(self._frequencies)))
+        return shift_between(left, right, len(self._frequencies))
 
     def _gap(self, left: Quanta, right: Quanta) -> float:
         return sum(self._frequencies[k] for k in left) - sum(self._frequencies[k] for k in right)
 
     def _close(self, few: int, many: int, within: float) -> Iterator[Sides]:
-        """The pairs of states with these numbers of quanta, and with no mode in common."""
-        modes = range(len(self._frequencies))
+        """The pairs of states with these numbers of quanta, and with no mode in common.
+
+        A degenerate mode is represented by its first component.
+        """
+        modes = sorted(set(self._firsts))
         ranked = sorted((self._gap(x, ()), x) for x in combinations_with_replacement(modes, many))
         for left in combinations_with_replacement(modes, few):
             ends = (bisect_left(ranked, (self._gap(left, ()) + x,)) for x in (-within, within))

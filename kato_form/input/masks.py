@@ -6,10 +6,11 @@ import numbers
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
-from typing import cast
+from typing import Any, cast
 
 from kato_form.errors import InputError
-from kato_form.input.automatic import automatic_mask, is_automatic
+from kato_form.input.automatic import automatic_mask, is_automatic, kept_note
+from kato_form.input.components import BREAKS_SYMMETRY, in_spectrum, symmetry_warnings
 from kato_form.input.resonances import declared_resonances, integers, once
 from kato_form.modes.space import Term
 from kato_form.scalars.lattice import Vector
@@ -40,14 +41,20 @@ def with_mask(system: System, items: list[object], requests: list[str]) -> Syste
         )
     read = _entries if system.partition.joined_by == "blocks" else _shifts
     named = [coupling for item in items for coupling in read(item, system)]
+    by_hand = (x for x in (*system.resonances, *named) if x not in found)
+    notes += (f"{kept_note(x, system)}." for x in by_hand if in_spectrum(x, system))
     if not (found or named or notes):
         return system
-    return replace(
+    masked = replace(
         system,
         keep=once([*system.keep, *found, *named]),
         notes=tuple(dict.fromkeys((*system.notes, *notes))),
-        source={**system.source, "auto": requests[-1]} if requests else system.source,
     )
+    source: dict[str, Any] = {**system.source, **({"auto": requests[-1]} if requests else {})}
+    earlier = (x for x in source.pop("warnings", ()) if not x.startswith(BREAKS_SYMMETRY))
+    if cautions := [*earlier, *symmetry_warnings(masked)]:
+        source["warnings"] = cautions
+    return replace(masked, source=source)
 
 
 def _shifts(item: object, system: System) -> Iterator[Vector]:

@@ -13,6 +13,7 @@ from molecule_files import polynomial, tensor, write_cfour
 
 from kato_form import InputError, KatoFormWarning, block_diagonalize, levels, spectrum
 from kato_form.cli import main
+from kato_form.input.loading import build_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 FREQUENCIES = [2010, 1000]
@@ -157,6 +158,40 @@ def test_carbon_dioxide_has_gaussians_bands(tmp_path, cubic, quartic, change, pr
     assert not any(band.polyad or band.intensity for band in found.bands)
 
 
+def test_a_run_names_the_bend_as_the_spectrum_does_and_misses_its_components(tmp_path):
+    log = carbon_dioxide(tmp_path / "log", (241.4078, 0, 241.4078), (224.2, 113.6, 0))
+    run = ("run", "--force-field", log, "--order", 1, "--workers", 1, "--keep", "w1=2*w3")
+    text = " ".join(command(*run).split())
+    assert "w3 is 3a, w4 is 3b." in text and "w1 = 2*w3, which mixes 1(1) with 3a(2)." in text
+    assert "Add --keep 'w1=w3+w4' --keep 'w1=2*w4'" in text
+    assert "components" not in command(*run, "--keep", "w1=w3+w4", "--keep", "2*w4=w1")
+    automatic = build_system(log, 2, resonances="auto:fermi-gap=500,martin=0.1")
+    assert "Kept w1 = w3 + w4, which mixes 1(1) with 3a(1)+3b(1): the same set." in automatic.notes
+
+
+@pytest.mark.parametrize("polyads", ["cut", "whole"])
+def test_listing_only_fundamentals_keeps_their_fermi_resonance(fermi, exact, polyads):
+    bands = by_label(spectrum(fermi[0], quanta=1, polyads=polyads))
+    assert list(bands) == ["2(1)", "1(1)"]
+    assert bands["1(1)"].energy == pytest.approx(exact[0][3], abs=0.01)
+    assert bands["1(1)"].intensity == pytest.approx(exact[1][3], rel=2e-3)
+
+
+def test_a_band_below_the_ground_state_has_no_intensity(tmp_path):
+    # The fundamental gains φ/8, which takes it to −100.
+    folder = write_cfour(tmp_path, [2010, 100], {(0, 0, 0): 0, (1, 1, 1, 1): -1600}, DIPOLE)
+    found = spectrum(block_diagonalize(folder, 2, workers=1), quanta=1)
+    assert [band.intensity is None for band in found.bands] == [True, False]
+    assert "broken down" in " ".join(found.warnings)
+    assert ["2(1)", "100.000", "-100.000"] in map(str.split, found.export().splitlines())
+    assert [label.get_text() for label in found.plot().axes[0].texts] == ["1(1)"]
+
+
+def test_a_window_may_run_from_high_to_low(fermi):
+    figure = spectrum(fermi[0]).plot(window=(4000, 400))
+    assert {axes.get_xlim() for axes in figure.axes} == {(4000, 400)}
+
+
 def test_a_linear_molecule_from_cfour(tmp_path):
     dipole = {"x": {(0,): 0.1}, "y": {(1,): 0.1}}
     constants = {(0, 0, 2): 0, (2, 2, 2, 2): 0}
@@ -240,6 +275,7 @@ def test_the_command_writes_tables_and_plots(fermi, exact, tmp_path):
         ("--width 5", "are for plots"),
         ("-o bands.png --width -1", "width must be positive"),
         ("-o bands.png --window 1 2", "no band with any intensity"),
+        ("-o bands.png --window 5 5", "two different, finite energies"),
         ("-o result.json", "the result being read"),
     ],
 )

@@ -71,9 +71,11 @@ def test_coordinates_that_are_not_normal_modes(tmp_path):
         (MOP.replace("FRQS=2", "FRQS=3"), "expected 3 scaling frequencies, not 2"),
         (MOP.replace(" 1 1\n", " 1 1 1\n"), "no quadratic term in mode 1"),
         (MOP + "1e999 1 1 1\n", "line 12: 1e999 is too large"),
-        ("   * O   R   C   A *\n", "output of ORCA.* Give the log or .fchk"),
-        ("Welcome to Q-Chem\n", "output of Q-Chem.* Give the log or .fchk"),
-        ("***  PROGRAM SYSTEM MOLPRO  ***\n", "output of Molpro.* Give the log or .fchk"),
+        ("   * O   R   C   A *\n", "output of ORCA.* into a VHCI .inp"),
+        ("Welcome to Q-Chem\n", "output of Q-Chem.* into a VHCI .inp"),
+        ("***  PROGRAM SYSTEM MOLPRO  ***\n", "output of Molpro.* into a VHCI .inp"),
+        (fchk_text({"Dipole_Data": [0, 0, 1]}), "output of Q-Chem(?!.*Gaussian).* VHCI .inp"),
+        ("* CFOUR Coupled-Cluster techniques\n", "CFOUR. Give the folder.* lacks quadratic, cubic"),
         (fchk_text({"Vib-AtMass": [1, 1, 16]}), "3rd/4th derivatives.*Freq=Anharmonic"),
     ],
     ids=lambda value: value[-20:],
@@ -144,6 +146,13 @@ def test_a_checkpoint_gives_its_constants_dipole_and_rotation(tmp_path):
     ratios = frequencies[:2] / frequencies[2]
     shares = np.array([float(gained[1, 0, 1]), float(gained[0, 1, 1])]) / (ratios + 1 / ratios)
     assert shares.sum() == pytest.approx(rotation[2], rel=1e-5)
+
+
+@pytest.mark.parametrize("ending", [" \n", "\t \r\n", "\n\n"])
+def test_blanks_at_the_ends_of_lines_change_nothing(tmp_path, ending):
+    for text in (fchk_text(triatomic()[0]), INP, MOP):
+        padded = read(tmp_path, text.replace("\n", ending))
+        assert padded.hamiltonian == read(tmp_path, text).hamiltonian
 
 
 def test_a_checkpoint_that_contradicts_itself_or_is_damaged(tmp_path):

@@ -1,7 +1,7 @@
 """`--keep` and `--resonance auto`, from the user's text to stored results."""
 
 from fractions import Fraction
-from math import sqrt
+from math import cos, sin, sqrt
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +92,24 @@ def test_a_fermi_resonance_is_left_out_of_a_darling_dennison_coupling():
 def test_the_components_of_a_degenerate_mode_are_kept_alike():
     text = field([2010, 1000, 1000], "alpha*30*q1*q2^2")
     assert kept(text) == ["w1=2*w2", "w1=w2+w3", "w1=2*w3"]
+
+
+@pytest.mark.parametrize("angle", [0, 0.4, 0.785])
+@pytest.mark.parametrize(
+    "frequencies, term, setting, size, count",
+    [
+        # The overtone with l = 0 is (|2,0⟩ + |0,2⟩)/√2, and each of those is coupled by 30/2.
+        ([2100, 1000, 1000], "alpha*30*q1*(q2^2 + q3^2)", "martin=1", 450**2 / 100**3, 3),
+        ([2100, 1000, 1000], "alpha*30*q1*X^2", "martin=1", 15**4 / 100**3, 3),
+        ([1040, 1000, 1000], "alpha^2*30*q1*X", "dd11=10", 15, 2),
+        ([1040, 1000, 1000], "alpha^2*30*q1^2*(q2^2 + q3^2)", "dd22=10", 15 * sqrt(2), 3),
+    ],
+)
+def test_a_degenerate_set_is_judged_as_a_whole(angle, frequencies, term, setting, size, count):
+    text = field(frequencies, term.replace("X", f"({cos(angle):.6f}*q2 + {sin(angle):.6f}*q3)"))
+    name = setting.partition("=")[0]
+    below, above = (EVERY.replace(setting, f"{name}={size * x:.9f}") for x in (0.999, 1.001))
+    assert (len(kept(text, below)), kept(text, above)) == (count, [])
 
 
 def test_a_force_field_from_the_log_to_its_polyad(tmp_path, monkeypatch):

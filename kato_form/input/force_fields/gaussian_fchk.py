@@ -26,7 +26,7 @@ from kato_form.input.force_fields.numbering import spectroscopic_order
 
 # CODATA 2018, in electron masses.
 _DALTON = 1822.888486209
-_HEADING = re.compile(r"^(\S.{39}) +R +N= *([0-9]+)\n((?: .*(?:\n|\Z))*)", re.MULTILINE)
+_HEADING = re.compile(r"^(\S.{39}) +R +N= *([0-9]+)[^\S\n]*\n((?: .*(?:\n|\Z)|\n)*)", re.MULTILINE)
 _ANHARMONIC, _DIPOLE = "Cartesian 3rd/4th derivatives", "Dipole Derivatives num derivs"
 _STEPS = "Anharmonic displacements"
 # Copies of a constant that differ by this share of the largest one are not just noise.
@@ -42,8 +42,8 @@ class Checkpoint:
     def array(self, title: str, *shape: int) -> Any:
         if title not in self.sections:
             raise InputError(
-                f'{self.path} has no "{title}": give the .fchk of a finished run with '
-                "Freq=Anharmonic"
+                f'{self.path} has no "{title}". Only Gaussian writes a .fchk with all that is '
+                "needed, in a finished run with Freq=Anharmonic"
             )
         _, count, body = self.sections[title].groups()
         try:

@@ -57,6 +57,11 @@ def _momentum(axis: Axis, frequencies: Sequence[Scalar]) -> Iterator[tuple[Indic
 
 
 def _notes(field: ForceField, order: int, last: int, coriolis: bool) -> Iterator[str]:
+    if renamed := [f"w{k} is {x}" for k, x in enumerate(field.labels, 1) if x != str(k)]:
+        yield (
+            "Options and this output count every mode from 1. In `kato-form spectrum`, "
+            f"{', '.join(renamed)}."
+        )
     if not coriolis:
         yield "The Coriolis term is left out, as asked."
     elif field.axes is None:
