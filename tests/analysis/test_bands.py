@@ -202,7 +202,9 @@ def test_a_linear_molecule_from_cfour(tmp_path):
     (folder / "out").write_text(
         "Be, B0 AND B-B0 SHIFTS (CM-1)\n ---\n Be  1.5  1.5\n B0  1.4  1.4\n"
     )
-    bands = by_label(spectrum(block_diagonalize(folder, 2, workers=1)))
+    result = block_diagonalize(folder, 2, workers=1)
+    assert "w1 is 1a, w2 is 1b." in " ".join(result.system.notes)
+    bands = by_label(spectrum(result))
     energies = [bands[x].energy for x in ("1(1,-1)", "1(2,0)", "1(2,+2)")]
     assert energies == pytest.approx([700 + 1.5, 1400, 1400 + 4 * 1.5])
     assert bands["1(1,-1)"].intensity == pytest.approx(KM_PER_MOL * 701.5 * 0.1**2 / 2, rel=1e-5)

@@ -21,6 +21,9 @@ def restore_axial_symmetry(field: ForceField) -> None:
     field.bends = _oriented(_bends([float(w) for w in field.frequencies]), field)
     if not field.bends:
         return
+    if not field.labels:
+        names = {k: f"{min(x) + 1}{'ab'[k > min(x)]}" for x in field.bends for k in x}
+        field.labels = [names.get(k, str(k + 1)) for k in range(len(field.frequencies))]
     for a, b in field.bends:
         mean = (field.frequencies[a] + field.frequencies[b]) / 2
         field.frequencies[a] = field.frequencies[b] = mean
