@@ -3,6 +3,7 @@
 A page's blocks run in order, in one empty folder. In a `console` block, each line of expected
 output must be a whole line of the real output, in order, and `...` stands for any text.
 `pycon` blocks are doctests. A block with a title is a file.
+A page that has a notebook runs as that notebook.
 """
 
 import doctest
@@ -14,15 +15,21 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from make_notebooks import BLOCK, NOTEBOOKS, commands, notebook_of
 from support import ROOT, forked
 
 import kato_form
 from kato_form.cli import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-RUNNABLE = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
+RUNNABLE = [
+    page
+    for page in PAGES
+    if page not in NOTEBOOKS and re.search("```(console|pycon)", page.read_text("utf-8"))
+]
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 PUBLIC = {name: getattr(kato_form, name) for name in kato_form.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 
@@ -32,11 +39,10 @@ def in_shell(command):
     unquoted = re.sub(r"""'[^']*'|"[^"$`\\]*\"""", "", command)
     if re.fullmatch(r"kato-form [\w ,.:=+/^-]*", unquoted):
         return forked(shlex.split(command)[1:], one_stream=True)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     return subprocess.run(
         command,
         shell=True,
-        env=os.environ | {"PATH": path},
+        env=os.environ | {"PATH": PATH},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -45,8 +51,7 @@ def in_shell(command):
 
 
 def run_console(text):
-    for entry in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
-        command, *expected = entry.splitlines()
+    for command, expected in commands(text):
         done = in_shell(command)
         must_fail = any(line.startswith(("Error:", "FAILED")) for line in expected)
         assert bool(done.returncode) == must_fail, f"{command}\n{done.stdout}"
@@ -92,6 +97,37 @@ def test_examples(page, tmp_path, monkeypatch):
             run_console(text)
         elif language == "pycon":
             run_python(text, names, page)
+
+
+def test_the_notebooks_are_their_pages():
+    assert set((ROOT / "notebooks").glob("*.ipynb")) == set(NOTEBOOKS.values())
+    for page, path in NOTEBOOKS.items():
+        assert nbformat.read(path, 4) == notebook_of(page), "run python docs/make_notebooks.py"
+
+
+def printed_by(cell):
+    """Its text, with stderr first as in a terminal. Jupyter keeps no order between the two."""
+    outputs = sorted(cell.outputs, key=lambda output: output.get("name") != "stderr")
+    return "".join(x.text if "text" in x else x.data["text/plain"] for x in outputs)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS.values(), ids=lambda path: path.name)
+def test_a_notebook_prints_what_its_page_shows(path, tmp_path, monkeypatch):
+    from nbclient import NotebookClient
+
+    monkeypatch.setenv("PATH", PATH)
+    for name in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    notebook = nbformat.read(path, 4)
+    NotebookClient(notebook, timeout=300).execute(cwd=tmp_path)
+    checked = [cell for cell in notebook.cells if cell.metadata.get("expected")]
+    assert checked
+    for cell in checked:
+        expected, output = cell.metadata.expected, printed_by(cell)
+        if cell.source.startswith("%%bash"):
+            assert first_missing(expected, output) is None, f"{cell.source}\n{output}"
+        else:
+            assert output.split() == " ".join(expected).split(), cell.source
 
 
 def documented_arguments(docstring):
