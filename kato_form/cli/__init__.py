@@ -70,5 +70,8 @@ class _Commands(click.Group):
 def main() -> None:
     """Block-diagonalize perturbed quantum Hamiltonians exactly, to high order.
 
+    It takes oscillators, qubits, spins, fermions, matrices and molecules, with or without a
+    periodic drive. `run -o FILE.json` saves the RESULT that the next six commands read.
+
     Start with: kato-form run --system henon --order 20
     """

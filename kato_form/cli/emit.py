@@ -23,7 +23,7 @@ def command(output: Path | None, workers: int | None, **given: Any) -> None:
     """Write the FORM program of a run, without running it.
 
     The program is self-contained. It runs under plain form or tform, and prints each order in
-    Wick order, with adj and aj for the ladder operators of mode j.
+    Wick order, with ad1, a1, ad2, ... for the ladder operators.
     """
     if output:
         check_writable(output)

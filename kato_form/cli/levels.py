@@ -28,7 +28,8 @@ resum_option = click.option(
 @click.option(
     "--alpha",
     metavar="VALUE",
-    help="Such as 0.1 or '1/sqrt(80)'. Not needed if the Hamiltonian was written without alpha.",
+    help="Such as 0.1 or '1/sqrt(80)'. Not needed with --small, for a force field, or if the "
+    "Hamiltonian has no alpha.",
 )
 @hbar_option
 @set_option

@@ -50,13 +50,13 @@ hamiltonian_options = _together(
         multiple=True,
         metavar="NAMES=KIND",
         help="Declare modes, such as c1,c2=fermion, s1..s8=qubit, 'J=spin 3/2', 'atom=3 levels', "
-        "b=boson or phi:n=oscillator. Repeatable.",
+        "b=boson, phi:n=oscillator, or t=time for a periodic drive. Repeatable.",
     ),
     click.option(
         "--small",
         multiple=True,
         metavar="g,chi=2",
-        help="The small parameters, with their orders, in place of alpha.",
+        help="Expand in these parameters, in place of alpha. chi=2 counts chi as second order.",
     ),
     click.option(
         "--parameter",
@@ -92,7 +92,10 @@ hamiltonian_options = _together(
     click.option("--classical", is_flag=True, help="Take the classical limit: a normal form."),
 )
 uniqueness_option = click.option(
-    "--uniqueness", metavar="EXPR", help="The Hermitian F in G = i S_H H1 + P_H F. By default 0."
+    "--uniqueness",
+    metavar="EXPR",
+    help="Turn the basis inside the blocks: the Hermitian F in Kato's generator "
+    "G = i S_H H1 + P_H F. By default 0.",
 )
 system_options = _together(
     hamiltonian_options,
@@ -114,14 +117,19 @@ system_options = _together(
     uniqueness_option,
 )
 order_option = click.option(
-    "--order", type=int, required=True, metavar="N", help="Compute through alpha^N."
+    "--order",
+    type=int,
+    required=True,
+    metavar="N",
+    help="Compute through the Nth power of the perturbation.",
 )
 method_option = click.option(
     "--method",
     type=click.Choice(METHODS),
     default="kato",
     show_default=True,
-    help="It fixes the result's uniqueness condition.",
+    help="Which transformation to use. All give the same levels, but the basis inside a "
+    "block may differ.",
 )
 digits_option = click.option(
     "--digits",
@@ -139,7 +147,9 @@ request_options = _together(
         show_default=True,
         help="How Kato's result is computed. explicit is the paper's; auto takes the fastest.",
     ),
-    click.option("--generator", is_flag=True, help="Give the generator G too."),
+    click.option(
+        "--generator", is_flag=True, help="Also give G, the generator of the transformation."
+    ),
     digits_option,
 )
 form_options = _together(

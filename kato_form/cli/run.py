@@ -30,7 +30,9 @@ _SECONDS_WORTH_SAVING = 2
 @options.system_options
 @options.request_options
 @format_option
-@click.option("--full", is_flag=True, help="Print every term. Text otherwise sums up high orders.")
+@click.option(
+    "--full", is_flag=True, help="Print every term. Text otherwise summarizes high orders."
+)
 @click.option(
     "--verify",
     is_flag=True,
@@ -49,11 +51,15 @@ _SECONDS_WORTH_SAVING = 2
 def command(
     format: str | None, full: bool, verify: bool, output: Path | None, **given: Any
 ) -> None:
-    """Block-diagonalize a Hamiltonian, exactly.
+    """Block-diagonalize a Hamiltonian, and print the effective Hamiltonian.
+
+    Give one of --system, --hamiltonian and --force-field. The result is a series in alpha, or in
+    the parameters of --small. It is exact unless --digits is given.
 
     \b
     kato-form run --system henon --order 20 -o henon.json
     kato-form run --hamiltonian "(p^2+q^2)/2 + alpha*q^4" --order 10
+    kato-form run --hamiltonian "w ad a + W sz/2 + g sx (a + ad)" --small g --order 4
     """
     format = checked_format(format, output)
     settings, request = options.settings_from(given), options.request_from(given)

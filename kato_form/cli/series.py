@@ -55,7 +55,7 @@ def command(
     values: tuple[str, ...],
     form: str,
 ) -> None:
-    """Print the exact series in alpha of one level, or of a matrix element.
+    """Print the exact series of one level, or of a matrix element.
 
     Under a drive, a level is a quasi-energy, and an element holds the time.
 

@@ -15,7 +15,7 @@ from kato_form.results.storage import load
 @click.command()
 @result_argument
 @format_option
-@click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after alpha^N.")
+@click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after order N.")
 @click.option("--full", is_flag=True, help="Print every term exactly. Other formats always do.")
 @set_option
 @output_option(FILE_HELP)

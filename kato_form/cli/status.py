@@ -14,7 +14,9 @@ from kato_form.jobs.status import Status, folder_status, wait_for
 @click.command("status")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--wait", is_flag=True, help="Wait for the end; exit non-zero unless all went well.")
-@click.option("--format", "style", type=click.Choice(["text", "json"]), default="text")
+@click.option(
+    "--format", "style", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
 def command(folder: Path, wait: bool, style: str) -> None:
     """Report on a folder of `submit`, `reproduce --scheduler` or `run --workdir`.
 

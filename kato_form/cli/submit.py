@@ -83,7 +83,7 @@ def _list_option(
     click.IntRange(min=0),
     required=True,
     metavar="N,...",
-    help="Compute through alpha^N. Several make a job array.",
+    help="Compute through order N. Several make a job array.",
 )
 @_list_option(
     "method",
@@ -99,7 +99,7 @@ def _list_option(
     show_default=True,
     help="How Kato's result is computed.",
 )
-@click.option("--generator", is_flag=True, help="Give the generator G too.")
+@click.option("--generator", is_flag=True, help="Also give G, the generator of the transformation.")
 @options.digits_option
 @options.output_option("Have the job write its result here too, in the format of the ending.")
 @format_option

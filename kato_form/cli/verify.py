@@ -14,7 +14,7 @@ from kato_form.verification import verify
 
 @click.command()
 @result_argument
-@click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after alpha^N.")
+@click.option("--order", type=click.IntRange(min=0), metavar="N", help="Stop after order N.")
 @click.option(
     "--thorough",
     is_flag=True,
