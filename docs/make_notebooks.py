@@ -20,9 +20,23 @@ NOTEBOOKS = {
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 PICTURE = re.compile(r"^!\[.*\]\((.+)\)$", re.MULTILINE)
 PREFACE = (
-    "This notebook is made from [{0}](../docs/{0}). Start Jupyter in the activated environment of "
-    "kato-form, so that it finds the command. The cells write their files in this folder."
+    "This notebook is made from [{0}](../docs/{0}), and writes its files in this folder. The next "
+    "cell defines `%kato-form`, which runs a command in this Python. In a shell, leave out the `%`."
 )
+# Unlike !kato-form, this needs no PATH, imports only once, and stops the notebook at an error.
+MAGIC = """\
+from click.testing import CliRunner
+from IPython.core.magic import register_line_magic
+
+from kato_form.cli import main
+
+
+@register_line_magic("kato-form")
+def run_command(line):
+    done = CliRunner().invoke(main, line, catch_exceptions=False, prog_name="kato-form")
+    print(done.output, end="")
+    if done.exit_code:
+        raise RuntimeError("kato-form failed, as it says above")"""
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -64,7 +78,7 @@ def _cells(page: str) -> Iterator[NotebookNode]:
             yield new_code_cell(f"%%writefile {title}\n{text}")
         elif language == "console":
             for command, expected in commands(text):
-                yield new_code_cell(f"%%bash\n{command}", metadata={"expected": expected})
+                yield new_code_cell(f"%{command}", metadata={"expected": expected})
         elif language == "pycon":
             yield from _python_cells(text)
         else:
@@ -74,7 +88,7 @@ def _cells(page: str) -> Iterator[NotebookNode]:
 
 def notebook_of(page: Path) -> NotebookNode:
     cells = list(_cells(page.read_text("utf-8")))
-    cells.insert(1, new_markdown_cell(PREFACE.format(page.name)))
+    cells[1:1] = [new_markdown_cell(PREFACE.format(page.name)), new_code_cell(MAGIC)]
     # The default ids are random, and would change the file each time.
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"

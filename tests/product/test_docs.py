@@ -29,7 +29,6 @@ RUNNABLE = [
     for page in PAGES
     if page not in NOTEBOOKS and re.search("```(console|pycon)", page.read_text("utf-8"))
 ]
-PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 PUBLIC = {name: getattr(kato_form, name) for name in kato_form.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 
@@ -39,10 +38,11 @@ def in_shell(command):
     unquoted = re.sub(r"""'[^']*'|"[^"$`\\]*\"""", "", command)
     if re.fullmatch(r"kato-form [\w ,.:=+/^-]*", unquoted):
         return forked(shlex.split(command)[1:], one_stream=True)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     return subprocess.run(
         command,
         shell=True,
-        env=os.environ | {"PATH": PATH},
+        env=os.environ | {"PATH": path},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -105,17 +105,10 @@ def test_the_notebooks_are_their_pages():
         assert nbformat.read(path, 4) == notebook_of(page), "run python docs/make_notebooks.py"
 
 
-def printed_by(cell):
-    """Its text, with stderr first as in a terminal. Jupyter keeps no order between the two."""
-    outputs = sorted(cell.outputs, key=lambda output: output.get("name") != "stderr")
-    return "".join(x.text if "text" in x else x.data["text/plain"] for x in outputs)
-
-
 @pytest.mark.parametrize("path", NOTEBOOKS.values(), ids=lambda path: path.name)
 def test_a_notebook_prints_what_its_page_shows(path, tmp_path, monkeypatch):
     from nbclient import NotebookClient
 
-    monkeypatch.setenv("PATH", PATH)
     for name in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):
         monkeypatch.setenv(name, str(tmp_path))
     notebook = nbformat.read(path, 4)
@@ -123,8 +116,9 @@ def test_a_notebook_prints_what_its_page_shows(path, tmp_path, monkeypatch):
     checked = [cell for cell in notebook.cells if cell.metadata.get("expected")]
     assert checked
     for cell in checked:
-        expected, output = cell.metadata.expected, printed_by(cell)
-        if cell.source.startswith("%%bash"):
+        expected = cell.metadata.expected
+        output = "".join(x.text if "text" in x else x.data["text/plain"] for x in cell.outputs)
+        if cell.source.startswith("%kato-form"):
             assert first_missing(expected, output) is None, f"{cell.source}\n{output}"
         else:
             assert output.split() == " ".join(expected).split(), cell.source
