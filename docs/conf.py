@@ -52,13 +52,5 @@ def _read_page(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = f"{_adapt_links(README.read_text('utf-8'), README.parent)}\n{source[0]}"
 
 
-def _escape_kets(
-    app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
-) -> None:
-    """reStructuredText would take the bar of |⟨a|O|b⟩| for the start of a substitution."""
-    lines[:] = [line.replace("|⟨", r"\|⟨") for line in lines]
-
-
 def setup(app: Sphinx) -> None:
-    app.connect("autodoc-process-docstring", _escape_kets)
     app.connect("source-read", _read_page)

@@ -47,7 +47,7 @@ def spectrum(
 
     Args:
         quanta: The most that a listed band may have.
-        observable: The names of the result's observables whose |⟨band|O|ground⟩|² add up to the
+        observable: The names of the result's observables whose `|⟨band|O|ground⟩|²` add up to the
             intensity. By default a molecule's dipole, which gives IR intensities in km/mol.
         polyads: "whole", or "cut" to leave out the states with more than two quanta, as
             Gaussian does, or than `quanta` if that is larger. The default is "cut" for a

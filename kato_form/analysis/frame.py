@@ -9,6 +9,7 @@ from functools import cached_property
 
 from kato_form.analysis.images import Images
 from kato_form.errors import InputError
+from kato_form.input.expressions import parameter_names
 from kato_form.modes.drive import COUNTER
 from kato_form.modes.space import Space, State, Term
 from kato_form.operators import Operator, Scalar, Series
@@ -80,7 +81,8 @@ class Frame:
     @property
     def name(self) -> str:
         over = "/hbar" * bool(self.declared.hbar_power)
-        turned = f"the frame R = exp(-i F t{over}) with F = {self.turning}"
+        letter = "F_R" if "F" in parameter_names(self.declared) else "F"
+        turned = f"the frame R = exp(-i {letter} t{over}) with {letter} = {self.turning}"
         return " ".join(turned.split()) if self.turning else "the laboratory frame"
 
 

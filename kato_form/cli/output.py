@@ -1,5 +1,6 @@
 """Where a command's output goes, and in which format."""
 
+import sys
 from pathlib import Path
 
 import click
@@ -29,6 +30,6 @@ def deliver(text: str, output: Path | None) -> None:
         write_atomically(output, text)
     else:
         # As bytes, so that a Latin-1 locale cannot refuse α or ħ.
-        click.echo(text.encode(), nl=False)
+        click.echo(text.encode() if hasattr(sys.stdout, "buffer") else text, nl=False)
         if failure := stdout_failure():
             raise failure

@@ -23,7 +23,11 @@ from kato_form.files import check_writable
 )
 @output_option("Write a table to FILE (.txt, .json, .csv), or a plot (.png, .pdf, .svg).")
 @click.option(
-    "--quanta", default=2, show_default=True, metavar="N", help="The most that a band may have."
+    "--quanta",
+    default=2,
+    show_default=True,
+    metavar="N",
+    help="The most that a listed band may have.",
 )
 @click.option(
     "--observable",
@@ -34,11 +38,11 @@ from kato_form.files import check_writable
 @click.option(
     "--polyads",
     type=click.Choice(["cut", "whole"]),
-    help="Leave out their states with more than N quanta, as Gaussian does, or not.  "
+    help="Leave out their states with more than two quanta, or N, as Gaussian does; or not.  "
     "[default: cut for a molecule]",
 )
 @click.option("--width", type=float, metavar="FWHM", help="Of the lines in a plot.")
-@click.option("--window", type=(float, float), metavar="LOW HIGH", help="The energies to plot.")
+@click.option("--window", type=(float, float), metavar="FROM TO", help="The energies to plot.")
 @click.option("--alpha", metavar="VALUE", help="Not needed for a molecule, or without alpha in H.")
 @hbar_option
 @set_option

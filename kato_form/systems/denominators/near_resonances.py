@@ -57,7 +57,9 @@ class NearResonances(Search):
             left, right = self.partition.sides(shift)
             flag = "--keep" if self.system.keep else "--resonance"
             option = f'{flag} "{left}={right}"'.replace(" + ", "+")
-            numbers = f", or {flag} {spelled(shift)}" * (not self.system.space[0].name)
+            numbers = f", or {flag} {spelled(shift)}" * (
+                not self.system.space[0].name and len(shift) <= 20
+            )
             return f"{left} and {right}", option + numbers
 
         # Keeping 1,-2 keeps 2,-4 as well.
