@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from hashlib import sha256
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from kato_form.files import shipped
 from kato_form.programs.program import END_MARK, MIDWAY_MARK, STEP_MARK, Program, Step
@@ -163,10 +166,28 @@ def _wrap(text: str) -> str:
     return "\n    ".join(wrapper.wrap(text.replace(",", ", ")))
 
 
+class _Compiled(jinja2.FileSystemBytecodeCache):
+    """Compiling the templates is a third of a short run. The cache may fail without harm."""
+
+    def __init__(self) -> None:
+        home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        super().__init__(os.path.join(home, "kato-form", __version__))
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            os.makedirs(self.directory, mode=0o700, exist_ok=True)
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(shipped("templates")),
+        bytecode_cache=_Compiled(),
         undefined=jinja2.StrictUndefined,
         extensions=["jinja2.ext.do"],
         trim_blocks=True,

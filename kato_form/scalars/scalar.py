@@ -57,13 +57,6 @@ class Scalar:
         return scalar
 
     @staticmethod
-    def of_rational(value: Rational) -> Scalar:
-        """`Scalar(value)` for an `fmpq`, three times as fast."""
-        scalar = object.__new__(Scalar)
-        scalar.parts = {(): value} if value else {}
-        return scalar
-
-    @staticmethod
     def parameter(name: str) -> Scalar:
         """A real parameter. The name `pi` is the constant."""
         return Scalar(Ratio.variable(PI if name == "pi" else Variable(name, "real", name)))
@@ -255,14 +248,14 @@ class Scalar:
         other = other if isinstance(other, Scalar) else Scalar(other)
         if self.is_apart or other.is_apart:
             return self._product_apart(other)
-        right = other.parts
-        if len(right) == 1 and () in right:
-            return Scalar.from_parts({root: f * right[()] for root, f in self.parts.items()})
-        return Scalar.sum(
-            radical_product(first, second) * Scalar(f * g)
-            for first, f in self.parts.items()
-            for second, g in right.items()
-        )
+        parts: dict[Radical, Ratio | Rational] = {}
+        for first, f in self.parts.items():
+            for second, g in other.parts.items():
+                product = f * g
+                for radical, factor in _radical_parts(first, second):
+                    share = product if factor is None else product * factor
+                    parts[radical] = parts[radical] + share if radical in parts else share
+        return Scalar.from_parts(parts)
 
     __rmul__ = __mul__
 
@@ -365,3 +358,10 @@ def radical_product(first: Radical, second: Radical) -> Scalar:
     for base, exponent in second:
         powers[base] = powers.get(base, 0) + exponent
     return power_product(powers)
+
+
+def _radical_parts(first: Radical, second: Radical) -> Iterable[tuple[Radical, Any]]:
+    """The parts of their product, with None for a factor of 1."""
+    if not (first and second):
+        return ((first or second, None),)
+    return radical_product(first, second).parts.items()
