@@ -7,6 +7,7 @@ naphthalene.inp, C2H4_quartic.inp and acetonitrile.inp, from github.com/berkelba
 from __future__ import annotations
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -35,8 +36,8 @@ kato_form.block_diagonalize((np.arange(size), (half + half.T).tocsr()), 4, {1})
 TEN_STATES = "subspace=range(10)"
 TWO_BLOCKS = "blocks=[0] * 10 + [1] * (size - 10)"
 PHASES = """[matrix]
-energies = [0, 1, 3, 7]
-perturbation = [[0, "exp(I*f)", 1, 0], ["exp(-I*f)", 0, 1, 1], [1, 1, 0, 1], [0, 1, 1, 0]]
+energies = [0, 1, 2, 3]
+perturbation = [[0, "exp(I*f)", 0, 0], ["exp(-I*f)", 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]]
 """
 Words = Sequence[object]
 
@@ -109,8 +110,10 @@ def jobs(molecules: Path, folder: Path) -> Iterator[Job]:
     yield Job("Hénon-Heiles, order 32", run(32, "--system", "henon"))
     yield Job("Its `verify`", command("verify", "out.json"))
     yield Job("Hénon-Heiles, order 48", run(48, "--system", "henon"))
-    too_many = "import kato_form, numpy as n; kato_form.block_diagonalize([n.eye(2001)] * 2, 2)"
-    yield Job("Refusing 2001 states", ("-c", too_many), fails=True)
+    zeros = ", ".join([str([0] * 2001)] * 2001)
+    text = f"[matrix]\nenergies = {[*range(2001)]}\nperturbation = [{zeros}]\n"
+    (folder / "too_many.toml").write_text(text)
+    yield Job("Refusing 2001 states", run(2, "--system", folder / "too_many.toml"), fails=True)
     product = "(p^2 + q^2)/2 + alpha*(q + p)^100*(q - p)^100*(q + p)^100"
     yield Job("Refusing a product of powers", run(2, "--hamiltonian", product), fails=True)
     (folder / "phases.toml").write_text(PHASES)
@@ -120,6 +123,8 @@ def jobs(molecules: Path, folder: Path) -> Iterator[Job]:
 
 def measured(checkout: Path, words: Words, folder: Path, limit: float) -> tuple[float, int, int]:
     """Wall seconds, the megabytes of the largest process, and the exit status."""
+    if "-o" in words:
+        Path(folder, "out.json").unlink(missing_ok=True)
     start = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, *map(str, words)],
@@ -147,20 +152,21 @@ def terms(folder: Path) -> str:
 @click.argument("other", type=click.Path(exists=True, resolve_path=True, path_type=Path))
 @click.argument("molecules", type=click.Path(exists=True, resolve_path=True, path_type=Path))
 @click.option("--limit", default=40.0, show_default=True, help="Seconds before OTHER is given up.")
-@click.option("--only", default="", help="Just the jobs whose names hold this, and what follows.")
+@click.option("--only", default="", help="Just the jobs whose names match this, and what follows.")
 def main(other: Path, molecules: Path, limit: float, only: str) -> None:
     heading("Large jobs", ["job", "other", "MB", "this", "MB", "speed-up"])
     with tempfile.TemporaryDirectory() as name:
         here, there, is_wanted = Path(name, "this"), Path(name, "other"), True
         here.mkdir(), there.mkdir()
         for job in jobs(molecules, Path(name)):
-            is_wanted = is_wanted if job.name.startswith("Its") else only in job.name
+            is_run = not job.name.startswith("Its")
+            is_wanted = bool(re.search(only, job.name)) if is_run else is_wanted
             if not is_wanted:
                 continue
             seconds, size, status = measured(HERE, job.ours, here, 600)
             require(bool(status) == job.fails, f"{job.name} ended with the status {status}")
             cells: list[object] = ["", "", seconds, size, ""]
-            if job.theirs != ():
+            if job.theirs != () and (is_run or Path(there, "out.json").exists()):
                 allowed = max(limit, 2.5 * seconds)
                 before, memory, status = measured(other, job.theirs or job.ours, there, allowed)
                 cells[:2], cells[4] = [before, memory], f"{before / seconds:.1f}×"

@@ -41,7 +41,7 @@ def has_spectrum(result: Result) -> bool:
         and result.system.unit == "cm-1"
         and not _obstacle(result)
         and not result.hamiltonian.truncated(2).parameters
-        and not any(value.imag for value in _through_second_order(result).values())
+        and not any(x.imag for x in _diagonal_coefficients(result) if not x.is_rational)
     )
 
 
@@ -98,6 +98,11 @@ def _obstacle(result: Result) -> str:
     if any(term.is_diagonal and space.degree(term) > 4 for term in terms):
         return "energies that are quadratic in the quantum numbers through α²"
     return ""
+
+
+def _diagonal_coefficients(result: Result) -> list[Scalar]:
+    orders = result.hamiltonian.truncated(2)
+    return [value for h in orders for term, value in h.coefficients.items() if term.is_diagonal]
 
 
 def _through_second_order(result: Result) -> dict[tuple[int, ...], Scalar]:

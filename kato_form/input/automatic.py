@@ -14,8 +14,6 @@ from itertools import combinations, combinations_with_replacement, product
 from math import factorial, inf, perm, prod, sqrt
 from typing import cast
 
-import numpy as np
-
 from kato_form.errors import InputError
 from kato_form.input.components import Quanta, alike, first_components, in_spectrum, shift_between
 from kato_form.input.orders import expanded_further
@@ -141,6 +139,8 @@ class _Couplings:
         """For degenerate modes, the largest between any mixtures of their components, so that it
         does not depend on how those are chosen."""
         rows, columns = alike(left, self._firsts), alike(right, self._firsts)
+        import numpy as np  # Slow to load, and most runs never come here.
+
         block = np.array([[coefficient(x, y) * _norm(x, y) for y in columns] for x in rows])
         is_signed = block.size == 1 and not block.imag.any()
         return float(block.real.item() if is_signed else np.linalg.norm(block, 2))

@@ -158,7 +158,8 @@ def matrix_operator(
 def _hermitian(matrix: Any, source: object, label: str, notes: list[str]) -> Any:
     """The matrix, made Hermitian if rounding alone keeps it from that."""
     entries = {term.factors[0][1]: value for term, value in matrix.coefficients.items()}
-    if all(entries.get((k, j)) == value.conjugate() for (j, k), value in entries.items()):
+    pairs = ((entries.get((k, j)), value.conjugate()) for (j, k), value in entries.items())
+    if all(mirror is wanted or mirror == wanted for mirror, wanted in pairs):
         return matrix
     mirrored = matrix.dagger()
     rounding = _rounding(matrix, source)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -41,6 +43,8 @@ _MATRIX_KEYS: dict[str, type | tuple[type, ...]] = {
     "keep": (list, str),
     "blocks": list,
 }
+_LONG_MATRIX = re.compile(r"(?m)^ *perturbation *= *(\[[-+0-9eE., \n\[\]]{1000,}\])")
+_SET_ASIDE = "set aside"
 _NOUNS: dict[type, str] = {
     str: "a string in quotes",
     list: "a list in [brackets]",
@@ -80,7 +84,7 @@ def read_system_file(path: Path) -> dict[str, Any]:
     """The file's keys, checked for spelling and type. Floats are exact `Decimal`s."""
     text = _tidied(path, read_text(path, MAX_SYSTEM_FILE_BYTES, strict=False))
     try:
-        table = tomllib.loads(text, parse_float=Decimal)
+        table = _loaded(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.{_advice(text, error)}") from None
     except (RecursionError, ValueError, ArithmeticError):
@@ -102,6 +106,18 @@ def read_system_file(path: Path) -> dict[str, Any]:
         if "coriolis" in table:
             raise InputError(f"{path}: coriolis goes with hamiltonian, not with [matrix]")
     return table
+
+
+def _loaded(text: str) -> dict[str, Any]:
+    """A long matrix of plain numbers is JSON too, which is read far faster."""
+    if found := _LONG_MATRIX.search(text):
+        with suppress(ValueError, LookupError, TypeError):
+            rest = f'{text[: found.start(1)]}"{_SET_ASIDE}"{text[found.end(1) :]}'
+            table = tomllib.loads(rest, parse_float=Decimal)
+            if table["matrix"]["perturbation"] == _SET_ASIDE not in text:
+                table["matrix"]["perturbation"] = json.loads(found[1], parse_float=Decimal)
+                return table
+    return tomllib.loads(text, parse_float=Decimal)
 
 
 def _tidied(path: Path, text: str) -> str:

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
-from operator import itemgetter
 from typing import TypeAlias
 
 from flint import fmpq
@@ -228,8 +227,9 @@ def raised(name: str, exponent: int) -> str:
 def form_sum(terms: Iterable[tuple[Rational, Sequence[str]]], separator: str = "") -> str:
     """A polynomial in FORM's spelling. Terms are sorted, as the text goes into checkpoint keys."""
     written = []
-    for number, factors in sorted(terms, key=itemgetter(1)):
-        signed = text if (text := str(number))[0] == "-" else "+" + text
-        is_one = signed[1:] == "1" and factors
-        written.append(signed[0] + "*".join(factors) if is_one else "*".join([signed, *factors]))
+    for product, number in sorted([("*".join(factors), str(x)) for x, factors in terms]):
+        sign, size = ("-", number[1:]) if number[0] == "-" else ("+", number)
+        written.append(
+            sign + (product or size if size == "1" or not product else f"{size}*{product}")
+        )
     return separator.join(written).removeprefix("+") or "0"

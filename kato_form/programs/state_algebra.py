@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, product
 from math import prod
 
-from flint import fmpq, fmpz, fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from kato_form.errors import InputError
 from kato_form.modes.space import State
 from kato_form.operators import AnyOperator, Series
 from kato_form.programs.algebra import Algebra, Terms
-from kato_form.programs.atoms import HBAR, expand, power_of
+from kato_form.programs.atoms import HBAR, ONE, expand, power_of
 from kato_form.programs.state_graph import StateGraph
 from kato_form.scalars.ratio import Polynomial
 from kato_form.systems.system import System
@@ -39,16 +38,18 @@ class StateAlgebra(Algebra):
 
     def terms(self, operator: AnyOperator) -> Terms:
         numbers, moves = self.graph.numbers, Moves.of([(0, operator)], self.free)
-        terms: Terms = defaultdict(fmpq)
+        terms: Terms = {}
         for state, column in numbers.items() if operator else ():
             offsets = tuple(state[k] for k in self.free)
             for move, value in moves.on(state).items():
                 if row := numbers.get(move.target):
-                    expanded = expand(value) if value.is_rational else self._expand(value)
+                    expanded = {ONE: value.rational} if value.is_rational else self._expand(value)
                     for powers, number in expanded.items():
                         powers = powers | _hbar(move.half_hbar) if move.half_hbar else powers
                         for quanta, weight in _falling(offsets, move.lowered):
-                            terms[(row, column, *quanta), powers] += number * weight
+                            share = number if weight == 1 else number * weight
+                            key = (row, column, *quanta), powers
+                            terms[key] = terms[key] + share if key in terms else share
         return {key: number for key, number in terms.items() if number}
 
     def context(self) -> dict[str, object]:

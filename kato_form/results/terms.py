@@ -21,9 +21,14 @@ from kato_form.scalars.syntax import tree
 def series_to_json(series: Series) -> list[dict[str, object]]:
     """The terms of every order, sorted by order and then by their other fields."""
 
+    # By identity: a matrix's equal entries are one object, and hashing one is slower than this.
+    known: dict[int, str] = {}
+
     def spelled(value: Scalar) -> str:
-        is_decimal = series.digits and not value.is_apart and not value.parameters
-        return sum_text(in_decimals(tree(value))) if is_decimal else str(value)
+        if id(value) not in known:
+            is_decimal = series.digits and not value.is_apart and not value.parameters
+            known[id(value)] = sum_text(in_decimals(tree(value))) if is_decimal else str(value)
+        return known[id(value)]
 
     return [
         {"order": order, **fields, "coefficient": spelled(value)}

@@ -3,6 +3,8 @@
 import codecs
 import subprocess
 import sys
+import tomllib
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -10,7 +12,7 @@ from support import cli, cli_error, says
 
 from kato_form.errors import InputError
 from kato_form.input.loading import build_system
-from kato_form.input.system_file import built_in_systems
+from kato_form.input.system_file import built_in_systems, read_system_file
 from kato_form.operators import Entry
 
 FILE = '''hamiltonian = """
@@ -138,3 +140,13 @@ def test_reading_text_needs_no_heavy_library():
         "print(sorted({'sympy', 'numpy', 'mpmath'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize("ending", ["]", ",]", ", # a comment\n]"])
+def test_a_long_matrix_is_read_as_toml_reads_it(ending, tmp_path):
+    rows = [[f"{(j + k) % 7}.{j * k}e-1" for j in range(20)] for k in range(20)]
+    listed = ",\n".join(f"[{', '.join(row)}]" for row in rows)
+    text = f"[matrix]\nenergies = {[*range(20)]}\nperturbation = [{listed}{ending}\n"
+    (tmp_path / "long.toml").write_text(text)
+    expected = tomllib.loads(text, parse_float=Decimal)["matrix"]
+    assert read_system_file(tmp_path / "long.toml")["matrix"] == expected
