@@ -10,8 +10,9 @@ from kato_form.programs.algebra import Algebra
 from kato_form.systems.system import System
 
 MOST_DIGITS = 1000
-# Carried beyond those asked for, or 16. docs/performance.md says how many a run uses up.
-_GUARD_DIGITS = 20
+# Carried beyond those asked for, or 16, and as many again for each so many orders: cancellations
+# grow with the order. docs/performance.md says how many digits a run uses up.
+_GUARD_DIGITS, _ORDERS_GUARDED = 20, 24
 _FLOAT = re.compile(r"[0-9]\.[0-9]*e[-+][0-9]+")
 # From this length on, an exact run takes many times as long as one in floating point.
 _LONG = 5000
@@ -27,7 +28,9 @@ def working_digits(digits: int | None, algebra: Algebra) -> int | None:
             "--digits needs the energies in H0 to be numbers, which may hold square roots: give "
             "their parameters values with --set, and write other constants as decimals"
         )
-    return max(digits, 16) + _GUARD_DIGITS
+    return max(digits, 16) + _GUARD_DIGITS * (
+        1 + algebra.system.hamiltonian.order // _ORDERS_GUARDED
+    )
 
 
 def with_fractions(expression: str) -> str:
