@@ -118,8 +118,8 @@ def test_errors_are_honest_and_not_absurd(case):
     arguments, frequencies, potential, (low, high) = CASES[case]
     generator = random.Random(case)
     ratios = {resum: [] for resum in METHODS}
-    for half in range(2):
-        alpha = round(low * (high / low) ** ((half + generator.random()) / 2), 5)
+    for third in range(3):
+        alpha = round(low * (high / low) ** ((third + generator.random()) / 3), 5)
         exact = numerical(frequencies, potential(alpha), 80 if len(frequencies) == 1 else 18)
         for resum in METHODS:
             ratios[resum] += shares(quietly(run(*arguments), alpha, count=6, resum=resum), exact)
