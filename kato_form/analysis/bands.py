@@ -88,6 +88,8 @@ def spectrum(
         key=lambda band: (float(f"{band.energy:.10g}"), band.label),
     )
     cautions = (*molecule.warnings, *result.warnings, *found.cautions())
+    if result.digits:
+        cautions += (f"The result is inexact: its coefficients have {result.digits} digits.",)
     if is_molecule:
         cautions += (*_broken_symmetry(bands, basis.forbidden),)
     if result.order > 2 and {*names} - result.observables.keys():

@@ -103,6 +103,7 @@ def test_every_output_says_that_it_is_inexact(tmp_path):
         assert number in cli("series", path, "--level", 0, "--format", form).stdout
     for form in ("text", "latex", "sympy", "mathematica", "form"):
         assert "inexact" in cli("show", path, "--format", form).stdout
+    assert "inexact" in cli("spectrum", path, "--alpha", 1).stderr
     names = {}
     exec(kato_form.load(path).export("sympy"), names)
     assert names["hamiltonian"].has(sympy.Float)

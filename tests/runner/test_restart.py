@@ -139,6 +139,14 @@ def test_other_forms_give_the_published_terms(other, system, method, algorithm):
     assert result.provenance["form"].startswith("ParFORM" if "mpi_ranks" in other else "TFORM")
 
 
+@pytest.mark.parametrize("other", [*OTHER_FORMS, {"workers": 2}])
+def test_other_forms_pack_a_long_table_alike(other):
+    """From 14 rows on, powers of z go through the commutator inside a function."""
+    system = "(p^2 + q^2)/2 + alpha*(g*q^3 + sqrt(3)*q)"
+    packed = block_diagonalize(system, 14, algorithm="projector", **other)
+    assert packed.hamiltonian == block_diagonalize(system, 14, algorithm="hypervirial").hamiltonian
+
+
 @functools.cache
 def with_generator(name, method, algorithm, **form):
     system = {"symbolic": SYMBOLIC, "matrix": MATRIX}[name]
