@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 import sys
@@ -15,6 +14,8 @@ import click
 from cases import CASES
 from measuring import heading, require, row
 
+import kato_form
+
 HERE = Path(__file__).resolve().parent.parent
 
 
@@ -24,7 +25,8 @@ def timed(checkout: Path, arguments: list[str], folder: str) -> tuple[float, obj
     start = time.perf_counter()
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     seconds = time.perf_counter() - start
-    return seconds, json.loads(Path(folder, "out.json").read_bytes())["hamiltonian"]
+    # By value, since symbolic denominators may be written together or apart.
+    return seconds, kato_form.load(Path(folder, "out.json")).hamiltonian
 
 
 @click.command(help=__doc__)

@@ -30,7 +30,7 @@ def algorithms(limit: float) -> None:
     ways = {
         x.name: ["--method" if x.name in METHODS else "--algorithm", x.name]
         for x in TABLE
-        if not x.on_states
+        if not x.on_states and x.masks[0]
     }
     heading("Methods and algorithms", ["system", "order", *ways, "auto took", "auto / best", "MB"])
     for case in CASES:
