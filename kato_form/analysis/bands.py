@@ -79,9 +79,11 @@ def spectrum(
     states = wanted
     if polyads == "cut" and quanta < _LEAST_CUT:
         states = list(dict.fromkeys([*wanted, *_states(result.hamiltonian[0].space, _LEAST_CUT)]))
-    basis = Polyads(values.summed(result.hamiltonian), states, molecule, whole=polyads == "whole")
+    effective = values.summed(result.hamiltonian)
+    basis = Polyads(effective, states, molecule, whole=polyads == "whole")
     found = _Transitions(basis, result.hamiltonian, values)
-    strengths = sum(map(found.strengths, _operators(result, molecule, names, values, basis.states)))
+    operators = _operators(result, effective, molecule, names, values, basis.states)
+    strengths = sum(map(found.strengths, operators))
     intensities = found.infrared(strengths) if is_infrared else strengths
     bands = sorted(
         found.bands(molecule, len(wanted), intensities if names else np.nan),
@@ -227,7 +229,12 @@ def _observables(
 
 
 def _operators(
-    result: Result, molecule: Molecule, names: list[str], values: _Values, states: list[State]
+    result: Result,
+    effective: Images,
+    molecule: Molecule,
+    names: list[str],
+    values: _Values,
+    states: list[State],
 ) -> Iterator[Images]:
     """The run's own observables come before the components of the molecule's dipole."""
     yield from (values.summed(result.observables[x]) for x in names if x in result.observables)
@@ -235,7 +242,7 @@ def _operators(
     if not (surfaces and (system := result.system)):
         return
     ground = states[0]
-    if system.uniqueness or len(values.summed(result.hamiltonian)(ground)) > 1:
+    if system.uniqueness or len(effective(ground)) > 1:
         raise InputError(
             "the dipole cannot follow --uniqueness, or kept terms that couple the ground state: "
             "run without them, or give the run mu_x, mu_y and mu_z with --observable"
