@@ -19,7 +19,7 @@ from modes.matrices import Mode
 
 import kato_form
 from kato_form import InputError, KatoFormWarning
-from kato_form.cli import levels, series
+from kato_form.cli import levels, main, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::kato_form.KatoFormWarning")
 FIRST = int(os.environ.get("KATO_FORM_RANDOM_SEED", "1"))
@@ -191,7 +191,8 @@ FORCED = "(p^2 + q^2)/2 + alpha*F*q*cos(w*t)"
 
 
 def cli(module, *words):
-    return CliRunner().invoke(module.command, list(map(str, words)))
+    # Click caches a command's help option, so without the group's settings -h is lost for good.
+    return CliRunner().invoke(module.command, list(map(str, words)), **main.context_settings)
 
 
 def test_a_forced_oscillator_from_the_command_line(tmp_path):
